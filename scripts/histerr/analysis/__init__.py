@@ -1,0 +1,1 @@
+"""Reweighting and its errors. Arrays in, arrays out: no lattices, files or Snakemake."""

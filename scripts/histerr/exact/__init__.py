@@ -1,0 +1,1 @@
+"""Exact densities of states, for checking the simulations."""

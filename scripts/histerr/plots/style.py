@@ -1,0 +1,69 @@
+"""The look that all figures share, and saving them without timestamps."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colour-blind safe palette
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#767676"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+MARKERS = ("o", "s", "^", "D", "v", "P")
+
+ONE_PANEL = (4.8, 3.7)  # inches
+TWO_PANELS = (7.4, 3.5)
+OVERLAY: dict[str, Any] = {"color": BLACK, "linewidth": 0.6, "zorder": 4}
+GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.7, "zorder": 1}
+
+STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",  # ships with matplotlib, so every machine draws the same
+    "mathtext.fontset": "stix",
+    "font.size": 10.5,
+    "axes.titlesize": 10.5,
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "figure.constrained_layout.use": True,
+    "figure.figsize": ONE_PANEL,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw and save inside this. It sets aside the user's matplotlibrc."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(STYLE)
+        yield
+
+
+def shades(count: int) -> list[Any]:
+    """Colours for an ordered family of curves, from dark to light."""
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.85, count)))
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    """Write the format that the suffix names. The same figure always gives the same bytes."""
+    stamps: dict[str, dict[str, None]] = {
+        ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+        ".png": {"Software": None},
+        ".svg": {"Date": None},
+    }
+    metadata = stamps.get(Path(path).suffix.lower())
+    figure.savefig(path, **({"metadata": metadata} if metadata else {}))

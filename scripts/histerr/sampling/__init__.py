@@ -1,0 +1,1 @@
+"""Calibrated, independent runs of a lattice model, and their files."""
