@@ -1,0 +1,120 @@
+"""Checks on the arguments of `reweight`. Each returns clean numbers or says what is wrong and how to mend it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from histerr.arrays import Floats
+from histerr.errors import HisterrError
+
+FEWEST_SAMPLES = 10
+
+
+def numbers(name: str, given: Any) -> Floats:
+    """A number or a sequence of numbers, as a finite 1-D array. A table of one column passes as that column."""
+    try:
+        if np.iscomplexobj(given) or np.asarray(given).dtype.kind in "mM":
+            raise TypeError("complex numbers and dates cannot be averaged")
+        values = np.asarray(given, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise HisterrError(f"{name} must hold real numbers only ({error}).") from None
+    if np.ma.is_masked(given):
+        raise HisterrError(f"{name} has masked entries. Remove those rows from every series.")
+    if values.ndim > 1 and values.shape[1:] != (1,):
+        raise HisterrError(
+            f"{name} has shape {values.shape}, but must be one-dimensional. Pass one column or one run; "
+            "join several runs end to end and give run_starts."
+        )
+    values = values.reshape(-1)
+    bad = np.flatnonzero(~np.isfinite(values))
+    if len(bad):
+        raise HisterrError(
+            f"{name} is {values[bad[0]]} at index {bad[0]} ({len(bad)} of {len(values)} values are not "
+            "finite). Remove or mend those entries."
+        )
+    return values
+
+
+def number(name: str, given: Any) -> float:
+    values = numbers(name, given)
+    if len(values) != 1:
+        raise HisterrError(f"{name} must be one number, but {len(values)} were given.")
+    return float(values[0])
+
+
+def positive(name: str, given: Any) -> float:
+    value = number(name, given)
+    if value <= 0:
+        raise HisterrError(f"{name} must be positive, not {value:g}.")
+    return value
+
+
+def targets(name: str, given: Any) -> Floats:
+    values = numbers(name, given)
+    if len(values) == 0:
+        raise HisterrError(f"{name} is empty. Give at least one value, or leave it out.")
+    return values
+
+
+def temperatures(given: Any) -> Floats:
+    T = targets("T", given)
+    if T.min() <= 0:
+        raise HisterrError(f"T must be positive, not {T.min():g}. Give absolute temperatures.")
+    return T
+
+
+def series(name: str, given: Any, rows: int) -> Floats:
+    values = numbers(name, given)
+    if len(values) != rows:
+        raise HisterrError(
+            f"{name} has {len(values)} values but energy has {rows}. Give one for each energy."
+        )
+    return values
+
+
+def named_series(given: Any, rows: int, taken: Iterable[str]) -> dict[str, Floats]:
+    """Observables from a mapping, a DataFrame or one named Series."""
+    if given is None:
+        return {}
+    if getattr(given, "ndim", None) == 1:
+        given = {given.name: given} if getattr(given, "name", None) is not None else None
+    if not hasattr(given, "items"):
+        raise HisterrError("observables must have names: pass a dict such as {'m': m}, or a DataFrame.")
+    found: dict[str, Floats] = {}
+    for key, values in given.items():
+        name = str(key)
+        if name in found or name in taken:
+            raise HisterrError(f"The table already has an observable called {name!r}. Choose another name.")
+        found[name] = series(f"observable {name!r}", values, rows)
+    return found
+
+
+def row_count(name: str, given: Any) -> int:
+    value = number(name, given)
+    if isinstance(given, bool) or value < 0 or value != int(value):
+        raise HisterrError(f"{name} must be a whole number of rows, 0 or more, not {given!r}.")
+    return int(value)
+
+
+def run_bounds(run_starts: Any, rows: int) -> list[tuple[int, int]]:
+    """The first row of each run and the row after its last. The first run starts at 0, listed or not."""
+    starts = [] if run_starts is None else numbers("run_starts", run_starts).tolist()
+    edges = [row_count("run_starts", start) for start in starts]
+    edges = [*([] if edges[:1] == [0] else [0]), *edges, rows]
+    if np.any(np.diff(edges) <= 0):
+        raise HisterrError(f"run_starts must be increasing indices below {rows}, the number of energies.")
+    return list(zip(edges, edges[1:], strict=False))
+
+
+def check_usable(energy: Floats, discarded: int = 0) -> None:
+    after = f" after the first {discarded} rows are discarded" if discarded else ""
+    if len(energy) < FEWEST_SAMPLES:
+        raise HisterrError(
+            f"Too few samples: {len(energy)}{after}. Reweighting needs at least {FEWEST_SAMPLES}."
+        )
+    if energy.min() == energy.max():
+        raise HisterrError(
+            f"The energy is constant ({energy[0]:g}){after}, so it says nothing of other temperatures. "
+            "Check that this is the energy, and that the run is canonical and not frozen."
+        )

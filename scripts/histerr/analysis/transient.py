@@ -1,0 +1,64 @@
+"""Rows that are not equilibrium samples: a transient at the start of a run, and wild values after it."""
+
+import numpy as np
+
+from histerr.analysis.correlation_time import correlation_time
+from histerr.analysis.inputs import FEWEST_SAMPLES
+from histerr.arrays import Array, Floats
+
+SIGNIFICANT = 5.0  # standard errors; high, because every possible length of transient is tried
+TAIL = 50  # extreme values that set the scale of a tail
+MOST_WILD = 5
+WILD_GAP = 8.0
+
+
+def transient_length(series: Floats) -> int:
+    """How many rows to drop from the start of one run: none unless they stand out, and at most half.
+
+    The second half stands for equilibrium. The opening stretch whose mean lies the most standard errors
+    from it is dropped, and on to where the series first crosses the equilibrium mean. The search then
+    starts again, since a violent relaxation can hide a slow one.
+    """
+    half = len(series) // 2
+    if half < FEWEST_SAMPLES:
+        return 0
+    settled = series[half:]
+    deviation = series[:half] - settled.mean()
+    sigma, tau = settled.std(), correlation_time(settled)
+    if sigma == 0:
+        return 0
+    start = 0
+    while start < half:
+        rows = np.arange(1.0, half - start + 1)
+        total = np.cumsum(deviation[start:])
+        # The first term bounds the variance of a sum of correlated rows; the second is the reference's own.
+        score = np.abs(total) / np.sqrt(rows * np.minimum(rows, 2 * tau) + rows**2 * 2 * tau / len(settled))
+        last = int(np.argmax(score))
+        if score[last] < SIGNIFICANT * sigma:
+            break
+        crossed = deviation[start + last + 1 :] * total[last] <= 0
+        start = start + last + 1 + int(np.argmax(crossed)) if crossed.any() else half
+    return start
+
+
+def wild_rows(series: Floats) -> Array:
+    """The indices of up to MOST_WILD values on each side that a wide gap parts from all the others.
+
+    In an exponential tail, j times the gap below the j-th largest value is exponentially distributed with
+    one scale for all j. Thermal tails are no longer than that, so a gap of many scales is no fluctuation.
+    """
+    count = min(TAIL, len(series) // 2)
+    most = min(MOST_WILD, count // 5)
+    wild = np.zeros(len(series), dtype=bool)
+    for values in (series, -series):
+        tail = np.sort(np.partition(values, -count - 1)[-count - 1 :])[::-1]
+        gaps = -np.diff(tail) * np.arange(1, count + 1)
+        for j in range(most):
+            inner = -np.diff(tail[j + 1 :])
+            if not inner.any():
+                continue
+            # Discrete energies leave gaps of one level however short the tail is.
+            excess = gaps[j] - (j + 1) * inner[inner > 0].min()
+            if excess > WILD_GAP * (1 + j / 2) * (1 + 4 / count) * gaps[j + 1 :].mean():
+                wild |= values >= tail[j]
+    return np.flatnonzero(wild)
