@@ -19,6 +19,7 @@ from histerr.arrays import Array, Floats
 # The model's levels are its quantiles at these normal scores, which reach past the edge of 10^12 samples.
 SCORES = np.arange(-5.0, 7.6, 0.4)
 LEVEL_PROBABILITY = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+SKEWNESSES = np.linspace(-4, 4, 41)  # at which the edge of a run is tabulated
 SATURATED = 12.0  # at this shift the estimate is the largest sample, and stays so
 WIDEST = 10.0  # the model's sigma diverges at shift = 2 / skewness; no real system's does
 
@@ -32,6 +33,16 @@ def quantile(skewness: float, beyond: Array | float) -> Floats:
 
 
 @lru_cache(maxsize=8)
+def _edges(n: int) -> Floats:
+    return np.maximum.accumulate([quantile(skewness, 1 / (2 * n)) for skewness in SKEWNESSES])
+
+
+def skewness_reaching(largest: float, n: int) -> float:
+    """The skewness for which `largest` is typical of the largest of n samples."""
+    return float(np.interp(largest, _edges(n), SKEWNESSES))
+
+
+@lru_cache(maxsize=8)
 def _levels(skewness: float) -> Floats:
     return quantile(skewness, ndtr(-SCORES))
 
@@ -41,6 +52,9 @@ class ModelError(NamedTuple):
 
     shortfall: float  # the truth minus the mean estimate
     spread: float  # the standard deviation over runs
+
+    def times(self, factor: float) -> "ModelError":
+        return ModelError(factor * self.shortfall, abs(factor) * self.spread)
 
 
 @dataclass(frozen=True)
@@ -65,7 +79,9 @@ class EnergyModel:
     def reach(self, margin: float) -> float:
         """The shift that brings the reweighted mean within `margin` reweighted sigmas of the run's edge.
 
-        This is Equation 19 for a skewed P(E). The edge is the z that one sample in n exceeds.
+        This is Equation 19 for a skewed P(E). The edge is the z that one sample in n exceeds. The
+        reach also stops at 1 / skewness, where the variance of the weights becomes infinite.
         """
         edge = float(quantile(self.skewness, 1 / max(self.n, 2)))
-        return max(edge - margin, 0) / (1 + self.skewness * edge / 2)
+        reach = max(edge - margin, 0) / (1 + self.skewness * edge / 2)
+        return min(reach, 1 / self.skewness) if self.skewness > 0 else reach

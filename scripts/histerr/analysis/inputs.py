@@ -1,6 +1,7 @@
-"""Checks on the arguments of `reweight`. Each returns clean numbers or says what is wrong and how to mend it."""
+"""Checks on the arguments of `reweight`. Each returns clean numbers, or names the fault and the fix."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ FEWEST_SAMPLES = 10
 
 
 def numbers(name: str, given: Any) -> Floats:
-    """A number or a sequence of numbers, as a finite 1-D array. A table of one column passes as that column."""
+    """One number or several, as a finite 1-D array. A table of one column passes as that column."""
     try:
         if np.iscomplexobj(given) or np.asarray(given).dtype.kind in "mM":
             raise TypeError("complex numbers and dates cannot be averaged")
@@ -104,11 +105,11 @@ def run_bounds(run_starts: Any, rows: int) -> list[tuple[int, int]]:
     edges = [*([] if edges[:1] == [0] else [0]), *edges, rows]
     if np.any(np.diff(edges) <= 0):
         raise HisterrError(f"run_starts must be increasing indices below {rows}, the number of energies.")
-    return list(zip(edges, edges[1:], strict=False))
+    return list(pairwise(edges))
 
 
 def check_usable(energy: Floats, discarded: int = 0) -> None:
-    after = f" after the first {discarded} rows are discarded" if discarded else ""
+    after = f" after {discarded} rows of transient are discarded" if discarded else ""
     if len(energy) < FEWEST_SAMPLES:
         raise HisterrError(
             f"Too few samples: {len(energy)}{after}. Reweighting needs at least {FEWEST_SAMPLES}."

@@ -10,6 +10,8 @@ from histerr.analysis.energy_model import ModelError
 from histerr.analysis.reweighting import ratio_estimate
 from histerr.arrays import Floats
 
+NO_INFLUENCE = 1e-100  # a smaller sum of squares means that one block has all the weight
+
 
 class Estimate(NamedTuple):
     """A reweighted average, with the errors that the run shows by itself."""
@@ -17,16 +19,28 @@ class Estimate(NamedTuple):
     uncorrected: float
     bias: float
     error: float
+    skewness: float  # of the estimate over runs
     influence: Floats  # each block's share of the error
-    tau: float  # of the influence, in blocks
+
+
+class Prediction(NamedTuple):
+    """What the models of P(E) say of an estimate, through its dependence on the weights."""
+
+    likely: ModelError
+    cautious: ModelError
+    outward: float  # has the sign of the error that a missed tail leaves
+    explained: float  # the share of the estimate's variance that the models speak for
 
 
 def estimate(weights: Floats, values: Floats) -> Estimate:
-    """Equations 3, 25 and 28, with the last two multiplied by the 2 tau of this very average."""
+    """Equations 3, 25 and 28. The bias and variance are multiplied by the 2 tau of this very average."""
     value, bias, error = map(float, ratio_estimate(weights, values))
     influence = weights * (values - value)
-    tau = correlation_time(influence)
-    return Estimate(value, bias * 2 * tau, error * np.sqrt(2 * tau), influence, tau)
+    inefficiency, square = 2 * correlation_time(influence), float(influence @ influence)
+    skewness = (
+        float(influence**2 @ influence) * np.sqrt(inefficiency / square**3) if square > NO_INFLUENCE else 0.0
+    )
+    return Estimate(value, bias * inefficiency, error * np.sqrt(inefficiency), skewness, influence)
 
 
 def variance_estimate(weights: Floats, mean: Estimate, values: Floats, squares: Floats) -> Estimate:
@@ -37,28 +51,29 @@ def variance_estimate(weights: Floats, mean: Estimate, values: Floats, squares: 
 
 
 def regression(found: Estimate, on: Floats) -> tuple[float, float]:
-    """The slope of one influence on another, and the share of its variance that this explains."""
-    cross, own, other = found.influence @ on, found.influence @ found.influence, on @ on
-    if min(own, other) < 1e-100:
+    """The slope of an estimate's influence on another, and the share of its variance that this explains."""
+    cross, own, other = float(found.influence @ on), float(found.influence @ found.influence), float(on @ on)
+    if min(own, other) < NO_INFLUENCE:
         return 0.0, 0.0
     return cross / other, min(cross / own * cross / other, 1.0)
 
 
-def interval(found: Estimate, model: ModelError, explained: float, n: float) -> tuple[float, float]:
-    """The 95% interval, from the run's own error and the model's, which accounts for a share `explained`.
+def interval(found: Estimate, prediction: Prediction, rows: float, tau: float) -> tuple[float, float]:
+    """The 95% interval: on each side, the wider of the run's own bar and the model's.
 
-    A run that has missed the tail shows a small error just when it is furthest off. So the model's spread
-    is a floor under the error, and its shortfall moves the outer end.
+    A run that has missed the tail shows a small error just when it is furthest off, and it falls short.
+    So the outer end is the cautious model's mean error plus its 95% spread.
     """
-    spread = np.sqrt(max(found.error**2, model.spread**2 + (1 - explained) * found.error**2))
-    factor = stdtrit(max(n / 3, 1), 0.975)
-    square = found.influence @ found.influence
-    lean = (
-        (found.influence**2 @ found.influence) / square**1.5 * np.sqrt(2 * found.tau)
-        if square > 1e-100
-        else 0
-    )
-    stretch = np.clip(lean, -1, 1) * 1.45 * found.error
-    low = min(model.shortfall, -found.bias, 0) + min(-factor * spread, -factor * found.error + stretch)
-    high = max(model.shortfall, -found.bias, 0) + max(factor * spread, factor * found.error + stretch)
-    return found.uncorrected + low, found.uncorrected + high
+    # A variance summed over 6 tau lags each way has rows / 12 tau degrees of freedom. Half are granted,
+    # because the short runs that pass as long enough are those whose tau came out low.
+    factor = stdtrit(max(rows / (24 * tau - 11), 1), 0.975)
+    unexplained = (1 - prediction.explained) * found.error**2
+    ends = []
+    for side in (-1, 1):
+        # The Cornish-Fisher term of a studentized mean, taken only where it widens the bar.
+        own_factor = factor + np.clip(side * found.skewness, 0, 1) * (2 * factor**2 + 1) / 6
+        own = own_factor * found.error + max(-side * found.bias, 0)
+        model = prediction.cautious if side * prediction.outward >= 0 else prediction.likely
+        modelled = factor * np.sqrt(model.spread**2 + unexplained) + max(side * model.shortfall, 0)
+        ends.append(found.uncorrected + side * max(own, modelled))
+    return ends[0], ends[1]

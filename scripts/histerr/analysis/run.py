@@ -1,32 +1,20 @@
-"""The equilibrium samples of a run, and their averages at other temperatures and fields."""
+"""The equilibrium samples of a run, and their weights at other temperatures and fields."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from histerr.analysis import tails
 from histerr.analysis.blocks import block_averages
-from histerr.analysis.correlation_time import correlation_time, shortest_run
-from histerr.analysis.energy_model import ModelError
-from histerr.analysis.intervals import Estimate, estimate, interval, regression, variance_estimate
-from histerr.analysis.reweighting import beta_shift
-from histerr.analysis.tails import Tail
+from histerr.analysis.diagnostics import kish_ess
+from histerr.analysis.reweighting import beta_shift, normalize
+from histerr.analysis.tails import ENERGY_MARGIN, Tail
 from histerr.arrays import Floats
+from histerr.errors import HisterrError
 
-
-class Row(NamedTuple):
-    """The columns of the result's table that follow the target."""
-
-    observable: str
-    value: float
-    error: float
-    low: float
-    high: float
-    trusted: bool
-    uncorrected: float
-    ratio_bias: float
-    finite_sample_error: float
+ROUNDING = 1e-9  # log weights that vary less than this are equal
+LARGEST_SHIFT = 1e30
+FEWEST_HEAVY = 50  # samples of nearly the largest weight, for weights to count as bounded
 
 
 class Standardized(NamedTuple):
@@ -49,7 +37,24 @@ def standardize(series: Floats) -> Standardized:
     return Standardized(mean, scale * sigma, z)
 
 
+class Target(NamedTuple):
+    """The run as seen from one temperature and field. Arrays hold standardized averages over blocks."""
+
+    T: float
+    weights: Floats
+    zero: float  # the energy in the target's field is zero + the run's sigma times `energy`
+    energy: Floats
+    squares: Floats
+    observables: Floats
+    exponent: Floats  # the log weights are shift times this
+    shift: float
+    tail: Tail  # of the exponent
+    surrounded: bool  # given sampling weights cover the target on all sides, so no tail is missing
+
+
 class Run:
+    """Samples at `T0`. `sound` is False if something other than their number forbids trusting them."""
+
     def __init__(
         self,
         energy: Floats,
@@ -62,112 +67,94 @@ class Run:
     ) -> None:
         self.T0, self.k_B, self.sound = T0, k_B, sound
         self.energy = standardize(energy)
-        self.observables = {name: standardize(values) for name, values in observables.items()}
-        self.taus = {name: correlation_time(x.z) for name, x in self.observables.items()}
         self.above = Tail.measure(self.energy.z)
         self.below = self.above.mirrored(self.energy.z)
-        self.field = None if magnetization is None else standardize(magnetization)
-        self.bias = None if log_p is None else standardize(-log_p - energy / (k_B * T0))
+        self.observables = {name: standardize(values) for name, values in observables.items()}
+        self.observed = {name: Tail.measure(x.z, self.above.tau) for name, x in self.observables.items()}
+        self.magnetization = None if magnetization is None else standardize(magnetization)
+        # The log weights that turn the samples into a canonical run at T0.
+        self.unbias = None if log_p is None else standardize(-log_p - energy / (k_B * T0))
+        self.sigma = self.energy.sigma
+        if self.unbias:
+            self.sigma *= _moments(normalize(self.unbias.sigma * self.unbias.z), self.energy.z)[1] or 1.0
 
-    def shift(self, T: Floats | float) -> Floats:
-        return beta_shift(self.T0, T) * self.energy.sigma / self.k_B
+    def shift(self, T: float) -> float:
+        """(beta0 - beta) sigma."""
+        return float(beta_shift(self.T0, T)) * self.sigma / self.k_B
 
     def temperature(self, shift: float) -> float:
-        beta = 1 / self.T0 - shift * self.k_B / self.energy.sigma
-        return np.inf if beta <= 0 else 1 / beta
+        """The inverse of `shift`. It is infinite from beta = 0 on."""
+        ratio = 1 - float(shift) * self.k_B * self.T0 / self.sigma
+        return np.inf if ratio <= 0 else self.T0 / ratio
 
-    def rows(self, T: Floats, delta_h: Floats) -> Iterator[list[Row]]:
-        e = self.energy
-        terms, coefficients = [e.z], [self.shift(T)]
-        products = [e.z * e.z]
-        if self.field:
-            terms.append(self.field.z)
-            coefficients.append(delta_h * self.field.sigma / (self.k_B * T))
-            products += [e.z * self.field.z, self.field.z**2]
-        if self.bias:
-            terms.append(self.bias.z)
-            coefficients.append(np.full(len(T), self.bias.sigma))
-        table = np.transpose(coefficients)
+    def targets(self, T: Floats, delta_h: Floats) -> Iterator[Target]:
+        """One for each pair of a temperature and a change of field."""
+        energy, field = self.energy, self.magnetization
+        terms, products = [energy.z], [energy.z**2]
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            factors = [beta_shift(self.T0, T) * energy.sigma / self.k_B]
+            if field:
+                terms.append(field.z)
+                products += [energy.z * field.z, field.z**2]
+                factors.append(delta_h * field.sigma / (self.k_B * T))
+        if self.unbias:
+            terms.append(self.unbias.z)
+            factors.append(np.full(len(T), self.unbias.sigma))
+        coefficients = np.transpose(factors)
+        if not np.all(np.abs(coefficients) < LARGEST_SHIFT):
+            raise HisterrError("A target is too far from the run to compute. Check T, h and k_B for units.")
+
         columns = [*terms, *products, *(x.z for x in self.observables.values())]
-        k = len(terms)
-        for t, dh, c, (weights, averages) in zip(
-            T, delta_h, table, block_averages(terms, table, columns), strict=True
-        ):
-            if not c[1:].any():
-                shift, tail = abs(c[0]), self.above if c[0] >= 0 else self.below
-                direction = averages[0] * (1 if c[0] >= 0 else -1)
-            else:
-                exponent = standardize(sum(a * z for a, z in zip(c, terms, strict=True)))
-                shift, tail = exponent.sigma, Tail.measure(exponent.z, self.above.tau)
-                direction = c @ averages[:k] / max(shift, 1e-300)
-            pull = weights * (direction - weights @ direction)
-            likely, cautious = tail.likely.errors(shift), tail.cautious.errors(shift)
-            z, square, zero = averages[0], averages[k], e.mean
-            if self.field:
-                b = dh * self.field.sigma / e.sigma
-                z, square = z - b * averages[1], square - 2 * b * averages[k + 1] + b * b * averages[k + 2]
-                zero -= dh * self.field.mean
+        for i, (weights, averages) in enumerate(block_averages(terms, coefficients, columns)):
+            linear, quadratic, observables = np.split(averages, [len(terms), len(terms) + len(products)])
+            zero, z, squares = energy.mean, linear[0], quadratic[0]
+            if field:
+                slope = delta_h[i] * field.sigma / energy.sigma
+                zero, z = zero - delta_h[i] * field.mean, z - slope * linear[1]
+                squares = squares - 2 * slope * quadratic[1] + slope**2 * quadratic[2]
+            direction, shift, tail, surrounded = self._lean(terms, coefficients[i])
+            yield Target(
+                T[i], weights, zero, z, squares, observables, direction @ linear, shift, tail, surrounded
+            )
 
-            def row(
-                name: str,
-                found: Estimate,
-                order: int,
-                slope: float,
-                share: float,
-                zero: float,
-                unit: float,
-                margin: float,
-                tau: float,
-            ) -> Row:
-                gain = slope ** (order + 1)
-                model = ModelError(gain * cautious[order].shortfall, abs(gain) * cautious[order].spread)
-                low, high = interval(found, model, share ** (order + 1), tail.rows / (2 * tau))
-                if order:
-                    low = max(low, 0)
-                trusted = (
-                    self.sound and unit > 0 and shift <= tail.reach(margin) and tail.rows >= shortest_run(tau)
-                )
-                return Row(
-                    name,
-                    zero + unit * (found.uncorrected - found.bias),
-                    unit * found.error,
-                    zero + unit * low,
-                    zero + unit * high,
-                    bool(trusted),
-                    zero + unit * found.uncorrected,
-                    unit * found.bias,
-                    unit * gain * likely[order].shortfall,
-                )
+    def _lean(self, terms: list[Floats], coefficients: Floats) -> tuple[Floats, float, Tail, bool]:
+        """The mix of `terms` that the weights lean on, by how many of its sigmas, and on what tail."""
+        along_energy = np.eye(len(terms))[0]
+        if not coefficients[1:].any():
+            shift = coefficients[0]
+            if shift < 0:
+                return -along_energy, -shift, self.below, False
+            return along_energy, shift, self.above, False
+        _, shift, z = standardize(np.sum([c * term for c, term in zip(coefficients, terms, strict=True)], 0))
+        if shift < ROUNDING:
+            return along_energy, 0.0, self.above, False
+        tail = Tail.measure(z, self.above.tau)
+        surrounded = (
+            self.unbias is not None
+            and not shift <= tail.reach(ENERGY_MARGIN)
+            and tail.cautious.skewness < 0
+            and _surrounded(normalize(shift * z), terms[:-1])
+        )
+        return coefficients / shift, shift, tail, bool(surrounded)
 
-            mean = estimate(weights, z)
-            fit = regression(mean, pull) if c[1:].any() else (1.0 if c[0] >= 0 else -1.0, 1.0)
-            out = [
-                row("energy", mean, 0, *fit, zero, e.sigma, tails.ENERGY_MARGIN, tail.tau),
-                row(
-                    "specific_heat",
-                    variance_estimate(weights, mean, z, square),
-                    1,
-                    *fit,
-                    0,
-                    (e.sigma / (self.k_B * t)) ** 2 * self.k_B,
-                    tails.VARIANCE_MARGIN,
-                    tail.tau,
-                ),
-            ]
-            for (name, x), values in zip(
-                self.observables.items(), averages[k + len(products) :], strict=True
-            ):
-                found = estimate(weights, values)
-                out.append(
-                    row(
-                        name,
-                        found,
-                        0,
-                        *regression(found, pull),
-                        x.mean,
-                        x.sigma,
-                        tails.OBSERVABLE_MARGIN,
-                        max(tail.tau, self.taus[name]),
-                    )
-                )
-            yield out
+
+def _moments(weights: Floats, z: Floats) -> tuple[float, float]:
+    mean = weights @ z
+    return float(mean), float(np.sqrt(weights @ (z - mean) ** 2))
+
+
+def _surrounded(weights: Floats, coordinates: list[Floats]) -> bool:
+    """Whether the weights level off at a maximum and die out before the ends of the sampled range.
+
+    Cutting a distribution where its density is p moves its mean by sigma^2 p (Equation 17). With p taken
+    over the last quarter of a sigma, that must be under half the statistical error.
+    """
+    heavy = kish_ess(weights)
+    if heavy < FEWEST_HEAVY or weights.max() * heavy > 3:
+        return False
+    for z in coordinates:
+        quarter = _moments(weights, z)[1] / 4
+        at_ends = max(weights[z <= z.min() + quarter].sum(), weights[z >= z.max() - quarter].sum())
+        if z.any() and 4 * at_ends > 0.5 / np.sqrt(heavy):
+            return False
+    return True

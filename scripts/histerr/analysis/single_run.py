@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from histerr.analysis import inputs
 from histerr.analysis.correlation_time import shortest_run
-from histerr.analysis.criterion import criterion_range, rule_of_thumb
+from histerr.analysis.ranges import default_grid, paper_ranges, trusted_range
 from histerr.analysis.result import Result
-from histerr.analysis.run import Row, Run
-from histerr.analysis.tails import ENERGY_MARGIN
+from histerr.analysis.run import Run
+from histerr.analysis.table import BUILT_IN, Row, rows
+from histerr.analysis.tails import Tail
 from histerr.analysis.transient import transient_length, wild_rows
+from histerr.arrays import Floats
 from histerr.errors import HisterrError
 
 
@@ -46,83 +48,110 @@ def reweight(
     """
     energy = inputs.numbers("energy", energy)
     inputs.check_usable(energy)
+    length = len(energy)
     T0, k_B, h0 = inputs.positive("T0", T0), inputs.positive("k_B", k_B), inputs.number("h0", h0)
-    rows = len(energy)
+    temperatures = None if T is None else inputs.temperatures(T)
+    fields = inputs.targets("h", h0 if h is None else h)
     if h is not None and magnetization is None:
         raise HisterrError("Reweighting to a field h needs magnetization, the series that h couples to.")
-    named = (
-        {}
-        if magnetization is None
-        else {"magnetization": inputs.series("magnetization", magnetization, rows)}
-    )
-    named |= inputs.named_series(observables, rows, ["energy", "specific_heat", *named])
-    log_p = None if log_p is None else inputs.series("log_p", log_p, rows)
+    named = {}
+    if magnetization is not None:
+        named["magnetization"] = inputs.series("magnetization", magnetization, length)
+    named |= inputs.named_series(observables, length, taken=[*BUILT_IN, *named])
 
-    transients, kept = [], np.ones(rows, dtype=bool)
-    for start, stop in inputs.run_bounds(run_starts, rows):
-        length = (
-            transient_length(energy[start:stop]) if discard is None else inputs.row_count("discard", discard)
+    transients, warnings = _find_transients(energy, inputs.run_bounds(run_starts, length), discard)
+    kept = np.ones(length, dtype=bool)
+    for start, stop in transients:
+        kept[start:stop] = False
+    used = energy[kept]
+    inputs.check_usable(used, discarded=length - len(used))
+    outliers = np.flatnonzero(kept)[wild_rows(used)].tolist()
+    if outliers:
+        warnings.append(
+            f"Energies far from all others: {', '.join(f'{value:.8g}' for value in energy[outliers])}. "
+            "Nothing is trusted. Remove them if they are no samples; if they are a second phase, run longer."
         )
-        if length:
-            transients.append((start, min(start + length, stop)))
-            kept[slice(*transients[-1])] = False
-    energy = energy[kept]
-    inputs.check_usable(energy, rows - len(energy))
+
     named = {name: values[kept] for name, values in named.items()}
-    wild = wild_rows(energy)
     run = Run(
-        energy,
+        used,
         T0,
         k_B,
         named,
-        None if magnetization is None else named["magnetization"],
-        None if log_p is None else log_p[kept],
-        not len(wild),
+        magnetization=None if magnetization is None else named["magnetization"],
+        log_p=None if log_p is None else inputs.series("log_p", log_p, length)[kept],
+        sound=not warnings,
+    )
+    trusted = trusted_range(run)
+    if temperatures is None:
+        temperatures = default_grid(run, trusted) if h is None else np.array([T0])
+    table = _table(run, temperatures, fields, h0)
+    rule_of_thumb, criterion = paper_ranges(run)
+    return Result(
+        table=table.drop(columns="h") if magnetization is None else table,
+        T0=T0,
+        samples=len(used),
+        discarded=length - len(used),
+        transients=transients,
+        outliers=outliers,
+        tau=run.above.tau,
+        sigma=run.sigma,
+        trusted=trusted,
+        rule_of_thumb=rule_of_thumb,
+        criterion=criterion,
+        warnings=warnings + _length_warnings(run),
+        _run=run,
     )
 
+
+def _find_transients(
+    energy: Floats, bounds: list[tuple[int, int]], discard: int | None
+) -> tuple[list[tuple[int, int]], list[str]]:
+    """The rows to drop, and a warning for each run that never settles."""
+    transients, warnings = [], []
+    for number, (start, stop) in enumerate(bounds, start=1):
+        if discard is not None:
+            count = min(inputs.row_count("discard", discard), stop - start)
+        else:
+            count = transient_length(energy[start:stop])
+            if count and count == (stop - start) // 2:
+                which = f"Run {number}" if len(bounds) > 1 else "The run"
+                warnings.append(
+                    f"{which} has not settled halfway through, so nothing is trusted. Run longer, or say "
+                    "how many rows to discard."
+                )
+        if count:
+            transients.append((start, start + count))
+    return transients, warnings
+
+
+def _table(run: Run, temperatures: Floats, fields: Floats, h0: float) -> pd.DataFrame:
+    T, h = np.tile(temperatures, len(fields)), np.repeat(fields, len(temperatures))
+    records = [
+        (target.T, field, name, *row)
+        for field, target in zip(h, run.targets(T, h - h0), strict=True)
+        for name, row in rows(run, target).items()
+    ]
+    return pd.DataFrame(records, columns=["T", "h", "observable", *Row._fields])
+
+
+def _length_warnings(run: Run) -> list[str]:
+    if fault := _too_short(run.above):
+        return [f"The energy {fault}, so nothing is trusted. {_longer(run.above)}"]
     warnings = []
-    if len(wild):
-        warnings.append(f"The energy {energy[wild[0]]:.8g} lies far from all others, so nothing is trusted.")
-    if len(energy) < shortest_run(run.above.tau):
-        warnings.append("The series is too short for its correlation time, so nothing is trusted.")
-    low, high = (
-        run.temperature(s * t.reach(ENERGY_MARGIN)) if run.sound else np.nan
-        for s, t in ((-1, run.below), (1, run.above))
-    )
-    if T is None:
-        step = (
-            min(1.25 * max(run.above.cautious.reach(ENERGY_MARGIN), 1), 0.5 * run.energy.sigma / (k_B * T0))
-            / 10
-        )
-        T = [run.temperature(step * i) for i in range(-10, 11)] if h is None else T0
-    grid_h, grid_T = (
-        a.ravel()
-        for a in np.meshgrid(
-            inputs.targets("h", h0 if h is None else h), inputs.temperatures(T), indexing="ij"
-        )
-    )
-    table = pd.DataFrame(
-        [
-            (t, f, *row)
-            for t, f, found in zip(grid_T, grid_h, run.rows(grid_T, grid_h - h0), strict=True)
-            for row in found
-        ],
-        columns=["T", "h", *Row._fields],
-    )
-    sigma = run.energy.sigma
-    thumb = rule_of_thumb(T0, sigma / k_B)
-    paper = float(criterion_range(max(run.above.n, 3), T0, sigma / k_B, k_B / sigma, 0))
-    return Result(
-        table.drop(columns="h") if magnetization is None else table,
-        T0,
-        len(energy),
-        rows - len(energy),
-        transients,
-        run.above.tau,
-        sigma,
-        (low, high),
-        (max(T0 - thumb, 0), T0 + thumb),
-        (max(T0 - paper, 0), T0 + paper),
-        warnings,
-        run,
-    )
+    for name, tail in run.observed.items():
+        if run.observables[name].sigma == 0:
+            warnings.append(f"The observable {name!r} is constant, so its error is unknown.")
+        elif fault := _too_short(tail):
+            warnings.append(f"The observable {name!r} {fault}, so it is not trusted. {_longer(tail)}")
+    return warnings
+
+
+def _too_short(tail: Tail) -> str:
+    if tail.rows < shortest_run(tail.tau):
+        return f"has a series too short for its correlation time ({tail.rows} rows, tau = {tail.tau:.3g})"
+    return "varies in too few rows" if tail.rows < tail.rows_needed else ""
+
+
+def _longer(tail: Tail) -> str:
+    return f"It takes at least {np.ceil(tail.rows_needed):.0f} rows."

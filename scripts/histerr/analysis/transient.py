@@ -9,7 +9,7 @@ from histerr.arrays import Array, Floats
 SIGNIFICANT = 5.0  # standard errors; high, because every possible length of transient is tried
 TAIL = 50  # extreme values that set the scale of a tail
 MOST_WILD = 5
-WILD_GAP = 8.0
+WILD_GAP = 5.5
 
 
 def transient_length(series: Floats) -> int:
@@ -59,6 +59,6 @@ def wild_rows(series: Floats) -> Array:
                 continue
             # Discrete energies leave gaps of one level however short the tail is.
             excess = gaps[j] - (j + 1) * inner[inner > 0].min()
-            if excess > WILD_GAP * (1 + j / 2) * (1 + 4 / count) * gaps[j + 1 :].mean():
+            if excess > WILD_GAP * (1 + j) * (1 + 4 / count) * gaps[j + 1 :].mean():
                 wild |= values >= tail[j]
     return np.flatnonzero(wild)
