@@ -1,0 +1,58 @@
+"""Compile a kernel once and keep it on disk.
+
+numba's own cache does not notice edits to the modules that a kernel calls, and processes that write one
+index at once can swap their machine code. So each version of the sources, kind of CPU and variant of a
+kernel gets a folder to itself.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import binding
+
+SOURCES = Path(__file__).parent
+
+# For the pieces that kernels are made of. They allocate nothing, so they need no reference counting.
+piece = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True)
+inline_piece = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def _fingerprint() -> str:
+    cpu = numba.config.CPU_NAME or binding.get_host_cpu_name()  # type: ignore[attr-defined]
+    features = numba.config.CPU_FEATURES, binding.get_host_cpu_features().flatten()  # type: ignore[attr-defined]
+    digest = hashlib.sha256(f"{features}{numba.__version__}{sys.version}".encode())
+    for source in sorted(SOURCES.glob("*.py")):
+        digest.update(source.read_bytes())
+    return f"{cpu}-{digest.hexdigest()[:12]}"
+
+
+def _writable_folder(name: str) -> Path | None:
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "histerr"
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), SOURCES / "__pycache__", user_cache)):
+        folder = Path(root, _fingerprint(), name)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+@cache
+def kernel(function: Callable[..., Any], variant: str = "only") -> Callable[..., Any]:
+    """`function` compiled. A variant must always be called with the same argument types."""
+    folder = _writable_folder(f"{function.__name__}-{variant}")
+    configured = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    try:
+        return numba.njit(cache=folder is not None, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = configured  # type: ignore[attr-defined]
