@@ -1,0 +1,1 @@
+"""What the subcommands of `histerr` do and print."""

@@ -1,0 +1,27 @@
+"""Text that several parts of the command share."""
+
+import unicodedata
+
+BLIND_SPOTS = (
+    "One run cannot reveal a phase that it never visited, nor a mode slower than its own length.\n"
+    "For a run at constant pressure (NPT), the energy column must be the enthalpy."
+)
+_MOST_STRETCHES = 8
+
+
+def printable(text: str) -> str:
+    """Control characters and undecodable bytes spelt out, so that a name cannot restyle the terminal."""
+    return "".join(
+        ascii(char)[1:-1] if char != "\n" and unicodedata.category(char) in ("Cc", "Cs") else char
+        for char in text
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + ("" if number == 1 else "s")
+
+
+def stretches(lines: list[tuple[int, int]]) -> str:
+    """Such as "1-43, 10001"."""
+    shown = [f"{first}" if first == last else f"{first}-{last}" for first, last in lines[:_MOST_STRETCHES]]
+    return ", ".join(shown) + (", ... (--json lists all)" if len(lines) > len(shown) else "")
