@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from histerr.analysis.correlation_time import correlation_time
+from histerr.analysis.diagnostics import kish_ess
 from histerr.analysis.energy_model import ModelError
 from histerr.analysis.reweighting import ratio_estimate
 from histerr.arrays import Floats
@@ -20,6 +21,7 @@ class Estimate(NamedTuple):
     bias: float
     error: float
     skewness: float  # of the estimate over runs
+    carriers: float  # in effect, how many blocks the error is measured from
     influence: Floats  # each block's share of the error
 
 
@@ -40,7 +42,8 @@ def estimate(weights: Floats, values: Floats) -> Estimate:
     skewness = (
         float(influence**2 @ influence) * np.sqrt(inefficiency / square**3) if square > NO_INFLUENCE else 0.0
     )
-    return Estimate(value, bias * inefficiency, error * np.sqrt(inefficiency), skewness, influence)
+    carriers = kish_ess(weights**2)
+    return Estimate(value, bias * inefficiency, error * np.sqrt(inefficiency), skewness, carriers, influence)
 
 
 def variance_estimate(weights: Floats, mean: Estimate, values: Floats, squares: Floats) -> Estimate:
@@ -67,13 +70,17 @@ def interval(found: Estimate, prediction: Prediction, rows: float, tau: float) -
     # A variance summed over 6 tau lags each way has rows / 12 tau degrees of freedom. Half are granted,
     # because the short runs that pass as long enough are those whose tau came out low.
     factor = stdtrit(max(rows / (24 * tau - 11), 1), 0.975)
-    unexplained = (1 - prediction.explained) * found.error**2
+    # What the model does not explain is noise, measured mostly on the few heaviest blocks.
+    noise = (
+        max(factor, stdtrit(max(found.carriers, 3), 0.975)) * found.error * np.sqrt(1 - prediction.explained)
+    )
     ends = []
     for side in (-1, 1):
-        # The Cornish-Fisher term of a studentized mean, taken only where it widens the bar.
-        own_factor = factor + np.clip(side * found.skewness, 0, 1) * (2 * factor**2 + 1) / 6
+        # The Cornish-Fisher term of a studentized mean, taken only where it widens the bar, and
+        # doubled because the runs that fall short also show the least skewness.
+        own_factor = factor + np.clip(side * found.skewness, 0, 1) * (2 * factor**2 + 1) / 3
         own = own_factor * found.error + max(-side * found.bias, 0)
         model = prediction.cautious if side * prediction.outward >= 0 else prediction.likely
-        modelled = factor * np.sqrt(model.spread**2 + unexplained) + max(side * model.shortfall, 0)
+        modelled = np.hypot(factor * model.spread, noise) + max(side * model.shortfall, 0)
         ends.append(found.uncorrected + side * max(own, modelled))
     return ends[0], ends[1]

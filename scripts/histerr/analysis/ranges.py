@@ -101,6 +101,8 @@ def next_temperature(run: Run, T: float) -> float:
     """Half this run's reach short of T. The other half allows for sigma changing on the way."""
     shift = run.shift(T)
     reach = np.nan_to_num((run.above if shift >= 0 else run.below).reach(ENERGY_MARGIN))
+    if reach >= abs(shift):
+        return run.T0
     # If the heat capacity stays the same, sigma grows as T.
-    step = min(reach / 2 * min(run.T0 / T, 1), abs(shift))
+    step = reach / 2 * min(run.T0 / T, 1)
     return run.temperature(shift - np.sign(shift) * step) if step else T

@@ -46,6 +46,7 @@ class Target(NamedTuple):
     energy: Floats
     squares: Floats
     observables: Floats
+    coskewness: Floats  # <x^2 exponent> at T0 for each observable x: how fast it spreads toward the target
     exponent: Floats  # the log weights are shift times this
     shift: float
     tail: Tail  # of the exponent
@@ -104,6 +105,8 @@ class Run:
         if not np.all(np.abs(coefficients) < LARGEST_SHIFT):
             raise HisterrError("A target is too far from the run to compute. Check T, h and k_B for units.")
 
+        coskewness = np.array([[x.z**2 @ term for term in terms] for x in self.observables.values()])
+        coskewness = coskewness.reshape(-1, len(terms)) / len(energy.z)
         columns = [*terms, *products, *(x.z for x in self.observables.values())]
         for i, (weights, averages) in enumerate(block_averages(terms, coefficients, columns)):
             linear, quadratic, observables = np.split(averages, [len(terms), len(terms) + len(products)])
@@ -114,7 +117,17 @@ class Run:
                 squares = squares - 2 * slope * quadratic[1] + slope**2 * quadratic[2]
             direction, shift, tail, surrounded = self._lean(terms, coefficients[i])
             yield Target(
-                T[i], weights, zero, z, squares, observables, direction @ linear, shift, tail, surrounded
+                T[i],
+                weights,
+                zero,
+                z,
+                squares,
+                observables,
+                coskewness @ direction,
+                direction @ linear,
+                shift,
+                tail,
+                surrounded,
             )
 
     def _lean(self, terms: list[Floats], coefficients: Floats) -> tuple[Floats, float, Tail, bool]:

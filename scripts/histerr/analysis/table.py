@@ -1,11 +1,12 @@
 """The rows of the result's table: each observable at one target, with its interval and its verdict."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from histerr.analysis.energy_model import ModelError
 from histerr.analysis.intervals import Estimate, Prediction, estimate, interval, regression, variance_estimate
 from histerr.analysis.run import FEWEST_HEAVY, Run, Target
-from histerr.analysis.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN, Tail
+from histerr.analysis.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN
 
 BUILT_IN = ("energy", "specific_heat")
 
@@ -23,55 +24,59 @@ class Row(NamedTuple):
     finite_sample_error: float
 
 
-def rows(run: Run, target: Target) -> dict[str, Row]:
-    weights, tail = target.weights, target.tail
-    pull = weights * (target.exponent - weights @ target.exponent)
-    likely, cautious = tail.likely.errors(target.shift), tail.cautious_errors(target.shift)
+def _carry(likely: ModelError, cautious: ModelError, gain: float, explained: float) -> Prediction:
+    """The errors of the exponent's mean or variance, for a quantity that changes `gain` times as much."""
+    return Prediction(likely.times(gain), cautious.times(gain), gain, explained)
 
+
+def rows(run: Run, target: Target) -> dict[str, Row]:
+    weights, shift, tail = target.weights, target.shift, target.tail
+    pull = weights * (target.exponent - weights @ target.exponent)
+    likely, likely_variance = tail.likely.errors(shift)
+    cautious, cautious_variance = tail.cautious_errors(shift)
     mean = estimate(weights, target.energy)
     variance = variance_estimate(weights, mean, target.energy, target.squares)
     # A surrounded target needs no model, only enough independent visits.
     visited = target.surrounded and variance.uncorrected >= FEWEST_HEAVY * mean.error**2
-
-    def predict(slope: float, explained: float, moment: int) -> Prediction:
-        """Carry the errors of the exponent's mean (moment 1) or variance (2) over to an observable's."""
-        gain = slope**moment
-        return Prediction(
-            likely[moment - 1].times(gain), cautious[moment - 1].times(gain), gain, explained**moment
-        )
+    usable = run.sound and tail.rows >= max(run.above.rows_needed, tail.rows_needed)
 
     def row(
-        found: Estimate, prediction: Prediction, own: Tail, margin: float, zero: float, unit: float
+        found: Estimate, prediction: Prediction, tau: float, reach: float, zero: float, unit: float
     ) -> Row:
         if target.surrounded:
             seen = ModelError(-found.bias, 0.0)
             prediction = Prediction(seen, seen, 0.0, 0.0)
-        low, high = interval(found, prediction, tail.rows, max(tail.tau, own.tau))
-        long_enough = tail.rows >= max(tail.rows_needed, own.rows_needed)
+        low, high = interval(found, prediction, tail.rows, tau)
         return Row(
             value=zero + unit * (found.uncorrected - found.bias),
             error=unit * found.error,
             low=zero + unit * low,
             high=zero + unit * high,
-            trusted=bool(
-                run.sound and unit > 0 and long_enough and (visited or target.shift <= tail.reach(margin))
-            ),
+            trusted=bool(usable and (visited or shift <= reach)),
             uncorrected=zero + unit * found.uncorrected,
             ratio_bias=unit * found.bias,
             finite_sample_error=unit * prediction.likely.shortfall,
         )
 
+    slope, explained = regression(mean, pull)
     # With T alone the slope is known, even where one sample has all the weight and no regression is left.
-    fit = regression(mean, pull)
     if tail is run.above or tail is run.below:
-        fit = (1.0 if tail is run.above else -1.0, 1.0)
+        slope, explained = 1.0 if tail is run.above else -1.0, 1.0
     sigma = run.energy.sigma
-    heat_unit = run.k_B * (sigma / (run.k_B * target.T)) ** 2
-    energy = row(mean, predict(*fit, 1), run.above, ENERGY_MARGIN, target.zero, sigma)
-    heat = row(variance, predict(*fit, 2), run.above, VARIANCE_MARGIN, 0.0, heat_unit)
+    prediction = _carry(likely, cautious, slope, explained)
+    energy = row(mean, prediction, tail.tau, tail.reach(ENERGY_MARGIN), target.zero, sigma)
+    prediction = _carry(likely_variance, cautious_variance, slope**2, explained**2)
+    unit = run.k_B * (sigma / (run.k_B * target.T)) ** 2
+    heat = row(variance, prediction, tail.tau, tail.reach(VARIANCE_MARGIN), 0.0, unit)
     table = dict(zip(BUILT_IN, (energy, heat._replace(low=max(heat.low, 0.0))), strict=True))
-    for (name, series), values in zip(run.observables.items(), target.observables, strict=True):
-        found = estimate(weights, values)
-        prediction = predict(*regression(found, pull), 1)
-        table[name] = row(found, prediction, run.observed[name], OBSERVABLE_MARGIN, series.mean, series.sigma)
+
+    for i, (name, series) in enumerate(run.observables.items()):
+        found, own = estimate(weights, target.observables[i]), run.observed[name]
+        # An observable that spreads faster than the energy on the way out has, in effect, a longer tail.
+        longer = replace(tail, skewness=max(tail.skewness, target.coskewness[i]))
+        prediction = _carry(likely, longer.cautious_errors(shift)[0], *regression(found, pull))
+        tau, reach = max(tail.tau, own.tau), longer.reach(OBSERVABLE_MARGIN)
+        table[name] = row(found, prediction, tau, reach, series.mean, series.sigma)
+        if series.sigma == 0 or own.rows < own.rows_needed:
+            table[name] = table[name]._replace(trusted=False)
     return table

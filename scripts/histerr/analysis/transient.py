@@ -25,8 +25,9 @@ def transient_length(series: Floats) -> int:
     settled = series[half:]
     deviation = series[:half] - settled.mean()
     sigma, tau = settled.std(), correlation_time(settled)
-    if sigma == 0:
-        return 0
+    if settled.min() == settled.max():  # frozen: a transient only if the run never left that value
+        moving = np.flatnonzero(series != settled[0])
+        return len(moving) if len(moving) and moving[-1] == len(moving) - 1 else 0
     start = 0
     while start < half:
         rows = np.arange(1.0, half - start + 1)
