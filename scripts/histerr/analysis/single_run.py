@@ -57,6 +57,8 @@ def reweight(
     named = {}
     if magnetization is not None:
         named["magnetization"] = inputs.series("magnetization", magnetization, length)
+        if h is not None and np.ptp(named["magnetization"]) == 0:
+            raise HisterrError("The magnetization is constant, so it says nothing of other fields.")
     named |= inputs.named_series(observables, length, taken=[*BUILT_IN, *named])
 
     transients, warnings = _find_transients(energy, inputs.run_bounds(run_starts, length), discard)

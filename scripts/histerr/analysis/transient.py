@@ -1,6 +1,7 @@
 """Rows that are not equilibrium samples: a transient at the start of a run, and wild values after it."""
 
 import numpy as np
+from scipy.special import ndtr
 
 from histerr.analysis.correlation_time import correlation_time
 from histerr.analysis.inputs import FEWEST_SAMPLES
@@ -9,7 +10,8 @@ from histerr.arrays import Array, Floats
 SIGNIFICANT = 5.0  # standard errors; high, because every possible length of transient is tried
 TAIL = 50  # extreme values that set the scale of a tail
 MOST_WILD = 5
-WILD_GAP = 5.5
+WILD_GAP = 5.5  # in scales of the tail
+RARE = 1e-4  # nor is a value wild if more than this share of Gaussian runs would reach it
 
 
 def transient_length(series: Floats) -> int:
@@ -37,9 +39,15 @@ def transient_length(series: Floats) -> int:
         last = int(np.argmax(score))
         if score[last] < SIGNIFICANT * sigma:
             break
-        crossed = deviation[start + last + 1 :] * total[last] <= 0
-        start = start + last + 1 + int(np.argmax(crossed)) if crossed.any() else half
-    return start
+        start += last + 1
+        if last:  # a lone wild row has no relaxation to follow
+            crossed = deviation[start:] * total[last] <= 0
+            start = start + int(np.argmax(crossed)) if crossed.any() else half
+    if start in (0, half):
+        return start
+    # A relaxation goes on below the noise. Allow it as long again as it took to get there from 3 sigma.
+    plain = np.flatnonzero(np.abs(deviation[:start]) > 3 * sigma)
+    return min(2 * start - (int(plain[-1]) + 1 if len(plain) else 0), half - 1)
 
 
 def wild_rows(series: Floats) -> Array:
@@ -61,5 +69,7 @@ def wild_rows(series: Floats) -> Array:
             # Discrete energies leave gaps of one level however short the tail is.
             excess = gaps[j] - (j + 1) * inner[inner > 0].min()
             if excess > WILD_GAP * (1 + j) * (1 + 4 / count) * gaps[j + 1 :].mean():
-                wild |= values >= tail[j]
+                rest = values[values < tail[j]]
+                if ndtr((rest.mean() - tail[j]) / rest.std()) * len(series) < RARE:
+                    wild |= values >= tail[j]
     return np.flatnonzero(wild)
