@@ -13,7 +13,7 @@ from histerr.series.units import REDUCED, Unit
 LEAST_TOTAL_SPREAD = 0.3
 MOST_PER_SITE_SPREAD = 3.0
 LIKELY_KELVIN = 50.0
-TEMPERATURE_SLACK = 0.02
+STATED_SLACK, MEASURED_SLACK = 0.005, 0.02  # how far a temperature in the file may be from T0, relatively
 
 
 def cautions(series: Series, T0: float, sigma: float, given: Unit | None, sites: int | None) -> list[str]:
@@ -74,9 +74,13 @@ def _about_ensemble(series: Series) -> Iterator[str]:
 
 
 def _about_temperature(series: Series, T0: float) -> Iterator[str]:
+    for stated, line in series.temperatures.items():
+        if abs(stated - T0) > STATED_SLACK * T0:
+            yield f"T0 is {T0:g}, but line {line} says {stated:g}. All rows must have been sampled at T0."
+            return
     for index, name in enumerate(series.columns.names):
         values = series.columns.sample[len(series.columns.sample) // 2 :, index]
         if stem(name) in ("temp", "temperature") and np.isfinite(values).all():
             typical = np.median(values)
-            if abs(typical - T0) > max(TEMPERATURE_SLACK * T0, values.std()):
+            if abs(typical - T0) > max(MEASURED_SLACK * T0, values.std()):
                 yield f"T0 is {T0:g}, but {series.columns.label(index)} is near {typical:.4g}."

@@ -38,13 +38,11 @@ def check_path(path: Path, source: str) -> None:
 def write(path: Path, report: Report, table_at: Callable[[Floats], pd.DataFrame]) -> None:
     """A few targets make no curve, so `table_at` fills in the temperatures between them."""
     result = report.result
-    curves, marked = result.table, None
-    if not report.on_default_grid:
-        targets = result.table["T"].unique()
-        reach = np.clip(result.trusted, result.T0 / 2, 2 * result.T0)
-        ends = [end for end in (*targets, *reach, result.T0) if np.isfinite(end)]
-        curves = table_at(np.unique([*ends, *np.linspace(min(ends), max(ends), CURVE_POINTS)]))
-        marked = result.table if len(targets) <= MOST_MARKED else None
+    targets = result.table["T"].unique()
+    reach = np.clip(result.trusted, result.T0 / 4, 3 * result.T0)
+    ends = [end for end in (*targets, *reach, result.T0) if np.isfinite(end)]
+    curves = table_at(np.unique([*ends, *np.linspace(min(ends), max(ends), CURVE_POINTS)]))
+    marked = None if report.on_default_grid or len(targets) > MOST_MARKED else result.table
     unit = None if report.unit == REDUCED else report.unit.name
     names = {name: printable(name) for name in report.series.observables}
     with house_style(), warnings.catch_warnings():

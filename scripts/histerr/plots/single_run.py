@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from histerr.arrays import Floats
 from histerr.plots.style import BLACK, BLUE, GREEN, GREY, GUIDE
 
 WIDTH, PANEL_HEIGHT, MARGIN_HEIGHT = 5.6, 2.0, 0.9  # inches
@@ -49,10 +50,9 @@ def draw(
             axes.set_ylabel((labels or {}).get(name, name), parse_math=False, fontfamily=USER_FONTS)
     panels[-1].margins(x=0.02)
     left, right = panels[-1].get_xlim()
-    for axes in panels if np.isfinite(trusted[0]) else []:
-        axes.axvspan(
-            max(trusted[0], left), min(trusted[1], right), color=GREEN, alpha=RANGE_ALPHA, lw=0, zorder=0
-        )
+    if np.isfinite(trusted[0]):  # on the energy's panel only, since the others may reach less far
+        span = max(trusted[0], left), min(trusted[1], right)
+        panels[0].axvspan(*span, color=GREEN, alpha=RANGE_ALPHA, linewidth=0, zorder=0)
     panels[-1].set(xlim=(left, right), xlabel="temperature $T$" + (" (K)" if unit else ""))
     figure.align_ylabels()
     _legend(figure, T0, table, np.isfinite(trusted[0]), marked is not None)
@@ -73,7 +73,7 @@ def _curve(axes: Axes, rows: pd.DataFrame) -> None:
         axes.set_ylim(bottom, top)
 
 
-def _limits(*parts: np.ndarray) -> tuple[float, float]:
+def _limits(*parts: Floats) -> tuple[float, float]:
     """Far out the bands grow without bound, and may leave the frame."""
     values = np.concatenate(parts)
     values = values[np.isfinite(values)]

@@ -86,7 +86,9 @@ class Columns:
         numbers = [index for index, values in enumerate(self.sample.T) if not np.isnan(values).all()]
         measured = [index for index in numbers if not self._counts(index)]
         candidates = named or [index for index in measured if index not in observables] or measured or numbers
-        if len(candidates) == 1 and not (self.remark and len(self.names) > 1):
+        if len(self.names) == 1:
+            return 0
+        if len(candidates) == 1 and not self.remark:
             return candidates[0]
         cause = "several have the name of an energy" if named else "no column is named as one"
         raise self._error(f"the energy column is ambiguous: {cause}.", "--energy", named or None)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 Separator = str | None  # None is any run of white space
 
-_MINUS_SIGNS = str.maketrans("−–‐－", "----")
+_TYPOGRAPHY = str.maketrans("−–‐－＋．", "----+.")
 _GAPS = re.compile(r"(?<=\d)[ '’\xa0\u2009\u202f](?=\d{3}(?!\d))")
 _FORTRAN_LETTER = re.compile(r"(?<=[\d.])[dDqQ](?=[-+]?\d+$)")
 _FORTRAN_BARE = re.compile(r"^([-+]?\d?\.\d+)([-+]\d{3})$")  # three exponent digits push the E out
@@ -26,6 +26,11 @@ _END_COMMENT = re.compile(r"\s+[#!](\s.*|[a-z].*)?$")
 
 def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line)) and not is_placeholder(re.split(r"[,;\s]", line.strip())[0])
+
+
+def is_blank(line: str) -> bool:
+    """Spreadsheets save an empty row as bare separators. A lone "" is how pandas saves a missing value."""
+    return not line.strip().strip(',;" \t') and line != '""'
 
 
 def is_placeholder(field: str) -> bool:
@@ -51,7 +56,7 @@ def to_number(field: str, decimal: str = ".") -> float | None:
     """The number, which may be NaN or infinite, or None if `field` is not one."""
     if decimal == "." and (number := _float(field)) is not None:
         return number
-    field = _GAPS.sub("", field.translate(_MINUS_SIGNS))
+    field = _GAPS.sub("", field.translate(_TYPOGRAPHY))
     if _GROUPED[decimal].fullmatch(field):
         field = field.replace("," if decimal == "." else ".", "")
     if decimal == ",":

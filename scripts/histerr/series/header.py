@@ -16,6 +16,7 @@ _LEAD = re.compile(r"^ *(?:[#%!]+|//) *(?:(?:columns?|fields)\s*:\s*)?", re.IGNO
 _NUMBERING = re.compile(r"^(?:\d+[:.)]|[(\[]\d+[)\]])\s*(?=[^\d\s])")
 _NAME_AND_UNIT = re.compile(r"(?:\d+[:.)]\s+)?\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\])(?!\S))?")
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|[fpn]?s|K|bar|nm|-|1|")
+_TEMPERATURE = re.compile(r"\b(?:T0?|(?i:temp(?:erature)?))\s*[=:]\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)")
 _LONGEST_NAME = 60
 
 
@@ -42,6 +43,11 @@ def misfit(lines: list[str], separator: Separator) -> list[str]:
 def general_unit(lines: list[str]) -> Unit | None:
     """The energy unit of the whole file: `gmx energy` puts it on the y axis, and people in a comment."""
     return unit_in(_axis_labels(lines).get("y", "")) or unit_stated("\n".join(lines))
+
+
+def stated_temperature(line: str) -> float | None:
+    """The number in a remark such as "T = 300 (K)"."""
+    return float(match[1].replace(",", ".")) if (match := _TEMPERATURE.search(line)) else None
 
 
 def _axis_labels(lines: list[str]) -> dict[str, str]:

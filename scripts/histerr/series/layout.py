@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,16 @@ import numpy as np
 from histerr.arrays import Floats
 from histerr.errors import HisterrError
 from histerr.series.columns import counts_evenly
-from histerr.series.fields import Separator, decimal_mark, is_comment, is_number, split, to_number
+from histerr.series.fields import (
+    Separator,
+    decimal_mark,
+    is_blank,
+    is_comment,
+    is_number,
+    is_placeholder,
+    split,
+    to_number,
+)
 from histerr.series.header import find_header, misfit
 
 SAMPLE_ROWS = 400
@@ -21,13 +31,12 @@ STARTS_LIKE_NUMBER = re.compile(r'\s*"?[-+−–]?[.,]?\d')
 @dataclass(frozen=True)
 class Layout:
     separator: Separator
-    width: int  # fields in a row
     numeric: list[bool]  # this and the next two have one entry a column
     decimals: list[str]
     names: list[str]  # "" where there is none
     start: int  # index of the first line of the table
     sample: Floats  # its first rows, with NaN for text
-    guessed: set[int]  # columns like 1,234 throughout, whose decimal mark is a guess
+    doubtful: dict[int, str]  # by column, a value like 1,234 where nothing shows which mark is the decimal
     remark: str  # why a header was not used
 
 
@@ -46,36 +55,19 @@ def find_layout(lines: list[str]) -> Layout:
     _, separator, rows = _break_tie([reading for reading in readings if reading.digits == most], lines)
 
     columns = list(zip(*rows.values(), strict=True))
-    width = len(columns)
-    while not any(columns[-1]):
-        columns.pop()
     numeric = [2 * sum(map(is_number, column)) > len(column) for column in columns]
-    marks = [decimal_mark(column) for column in columns]
-    commas = [any("," in field for field in column) for column in columns]
-    usual = "," if "," in marks or ("." not in marks and any(commas)) else "."
-    decimals = [mark or usual for mark in marks]
-    doubtful = [usual == "," and mark is None for mark in marks]
-    guessed = {
-        index
-        for index, column in enumerate(columns)
-        if doubtful[index] and ("." in "".join(column) or (commas[index] and "," not in marks))
-    }
+    decimals, doubtful = _decimal_marks(columns, separator)
     values = [
         [to_number(field, mark) for field in column] for column, mark in zip(columns, decimals, strict=True)
     ]
-
     start = next(
-        (
-            index
-            for index, line in enumerate(lines[: max(rows)])
-            if not is_comment(line) and _opens_table(split(line, separator), width, numeric)
-        ),
-        max(rows),
+        (index for index, line in enumerate(lines[: min(rows)]) if _opens_table(line, separator, numeric)),
+        min(rows),
     )
-    names, remark = _names(_above(lines, start), width, len(columns), separator)
-    return Layout(
-        separator, width, numeric, decimals, names, start, np.array(values, dtype=float).T, guessed, remark
-    )
+    filled = max(index for index, column in enumerate(columns) if any(column)) + 1
+    names, remark = _names(_above(lines, start), len(columns), filled, separator)
+    sample_values = np.array(values, dtype=float).T
+    return Layout(separator, numeric, decimals, names, start, sample_values, doubtful, remark)
 
 
 def _sample(lines: list[str]) -> dict[int, str]:
@@ -107,7 +99,8 @@ def _read_with(sample: dict[int, str], separator: Separator) -> _Reading:
     width, most = max(by_width.items(), key=lambda item: item[1], default=(0, 0))
     if separator is not None and width < 2:
         most = 0
-    return _Reading(most, separator, {i: row for i, row in rows.items() if len(row) == width and digits[i]})
+    rows = {index: fields for index, fields in rows.items() if len(fields) == width and digits[index]}
+    return _Reading(most, separator, rows)
 
 
 def _break_tie(readings: list[_Reading], lines: list[str]) -> _Reading:
@@ -146,29 +139,58 @@ def _comma_separates(rows: dict[int, list[str]], above: list[str]) -> bool:
     )
 
 
-def _opens_table(fields: list[str], width: int, numeric: list[bool]) -> bool:
-    if not len(numeric) <= len(fields) <= width:
+def _decimal_marks(columns: list[tuple[str, ...]], separator: Separator) -> tuple[list[str], dict[int, str]]:
+    """A column of values like 1,234 or 1.234 follows the other columns, or else the likelier custom."""
+    marks = [decimal_mark(column) for column in columns]
+    decimals, doubtful = [], {}
+    for index, (column, mark) in enumerate(zip(columns, marks, strict=True)):
+        marked = next((field for field in column if re.search("[.,]", field) and is_number(field)), "")
+        if mark is None and "," in marks:
+            mark = ","
+            if "." in marked:
+                doubtful[index] = marked
+        elif mark is None and "." not in marks and marked:
+            mark = "," if "," in marked and separator != "," else "."
+            if "," in marked or separator == ";":
+                doubtful[index] = marked
+        decimals.append(mark or ".")
+    return decimals, doubtful
+
+
+def _opens_table(line: str, separator: Separator, numeric: list[bool]) -> bool:
+    """Whether a line above the sampled rows is a row too, though perhaps with a bad value."""
+    fields = split(line, separator)
+    if is_comment(line) or len(fields) != len(numeric):
         return False
-    found = [is_number(field) for field, wanted in zip(fields, numeric, strict=False) if wanted]
-    return 2 * sum(found) >= len(found) and (not numeric[0] or found[0] or 2 * sum(found) > len(found))
+    expected = list(compress(fields, numeric))
+    if "" in expected:  # a row with a gap, unless it is the ",0" that pandas writes above a nameless series
+        return line == '""' or (any(map(is_number, expected)) and fields != ["", "0"])
+    return all(map(_meant_as_number, expected))
+
+
+def _meant_as_number(field: str) -> bool:
+    mistyped = STARTS_LIKE_NUMBER.match(field) and sum(map(str.isalpha, field)) == 1 < sum(
+        map(str.isdigit, field)
+    )
+    return bool(is_number(field) or mistyped or (is_placeholder(field) and field.strip("-")))
 
 
 def _above(lines: list[str], start: int) -> list[str]:
-    return [line for line in lines[:start] if line.strip(" \t,;")]
+    return [line for line in lines[:start] if not is_blank(line)]
 
 
 def _names(above: list[str], width: int, filled: int, separator: Separator) -> tuple[list[str], str]:
     """Rows may end in a separator where the header does not, so either count of columns will do."""
-    header = find_header(above, filled, separator) or find_header(above, width, separator)
+    header = find_header(above, width, separator) or find_header(above, filled, separator)
     if header and filled <= len(header.names) <= width:
-        return header.names[:filled], ""
+        return header.names + [""] * (width - len(header.names)), ""
     wrong = header.names if header else misfit(above, separator)
     remark = ""
     if wrong:
         remark = f"The header has {len(wrong)} names but the rows have {filled} fields, so it is not used."
         if separator == "," and len(wrong) < filled:
             remark += " If commas are also the decimal marks, save the file with semicolons."
-    return [""] * filled, remark
+    return [""] * width, remark
 
 
 def _no_numbers(lines: list[str]) -> str:

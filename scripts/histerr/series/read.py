@@ -29,6 +29,7 @@ class Series:
     columns: Columns
     energy_column: int  # from 0
     unit: Unit | None  # of the energy, if the file names it
+    temperatures: dict[float, int]  # those that remarks in the file state, each with its line
     skipped: list[Skipped]
     warnings: list[str]
 
@@ -62,6 +63,7 @@ def read_series(path: str | Path, energy: str | None = None, observables: Sequen
         columns=table.columns,
         energy_column=choice.energy,
         unit=unit_in(table.columns.names[choice.energy]) or table.unit,
+        temperatures=table.temperatures,
         skipped=table.ledger.entries(),
         warnings=table.warnings,
     )

@@ -5,6 +5,7 @@ import re
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -12,27 +13,36 @@ from histerr.arrays import Floats
 from histerr.errors import HisterrError
 from histerr.series.fields import Separator, is_number, is_placeholder, split, to_number
 
-TEXT = "text"
 CUT = "cut short"
 RAGGED = "wrong number of fields"
 
-_HEADER_AFTER_CUT = re.compile(r"[\d.,;eE+-]#(?![A-Z/0]+[!?]?(?:[,;\s]|$))|#!")
 _NUMBER_BEGUN = re.compile(r"[-+]?[.,]?|[-+]?[\d.,]+[eEdD][-+]?")
+_FLAWED_NUMBER = re.compile(r"[-+]?\.?\d|[-+.]$")
+_FOOTER = re.compile(r"(total|sum|mean|average|avg|std|stdev|min|max)s?:?", re.IGNORECASE)
+
+
+class Unfinished(HisterrError):
+    """A row ends in the mere beginning of a number. That is no fault if the job was restarted there."""
 
 
 @dataclass(frozen=True)
 class RowFormat:
     separator: Separator
-    width: int
-    numeric: list[bool]  # by field, up to the last that is ever filled
+    numeric: list[bool]  # by field
     places: list[int]  # the fields to read; this and the next two run in step
     decimals: list[str]
     labels: list[str]
     measured: int  # how many of them, from the first, may never be missing
 
-    def moved(self, places: list[int], width: int) -> "RowFormat":
-        """The format under a new header, which says nothing of what its other fields hold."""
-        return replace(self, places=places, width=width, numeric=[i in places for i in range(width)])
+    @property
+    def width(self) -> int:
+        return len(self.numeric)
+
+    def moved(self, places: list[int], row: str) -> "RowFormat":
+        """The format under a new header, of which `row` is the first."""
+        fields = split(row, self.separator)
+        numeric = [place in places or is_number(field) for place, field in enumerate(fields)]
+        return replace(self, places=places, numeric=numeric)
 
     def read_many(self, lines: list[str]) -> Floats | None:
         """Shape (lines, places), or None unless every line is an ordinary row."""
@@ -50,17 +60,15 @@ class RowFormat:
         except ValueError:
             return None
         values = np.column_stack([rows[f"f{place}"] for place in self.places])
-        commented = not self.numeric[0] and np.isin(rows["f0"], list("#@%!/")).any()
-        return values if len(rows) == len(lines) and np.isfinite(values).all() and not commented else None
+        if not self.numeric[0] and (np.isin(rows["f0"], list("#@%!/")).any() or self.is_text(lines[-1])):
+            return None
+        return values if len(rows) == len(lines) and np.isfinite(values).all() else None
 
     def read_one(self, line: str, number: int, ended: bool) -> list[float] | str:
-        """The values, or the reason to skip the line. `ended` says whether it has its line end."""
+        """The values in a row, or the reason to skip it. `ended` says whether it has its line end."""
         fields = split(line, self.separator)
-        if self.is_text(fields):
-            return TEXT
-        if "#" in line and _HEADER_AFTER_CUT.search(line):
-            return CUT
-        if len(fields) < len(self.numeric) and not self._lacks_only_text(fields):
+        # Text may be missing from the end of a row, as long as the last value is seen to be whole.
+        if len(fields) < self.width and (any(self.numeric[len(fields) :]) or len(fields) - 1 in self.places):
             return RAGGED if ended else CUT
         if any(map(is_number, fields[self.width :])):
             return RAGGED
@@ -68,35 +76,30 @@ class RowFormat:
         for slot, (place, decimal) in enumerate(zip(self.places, self.decimals, strict=True)):
             value = to_number(fields[place], decimal)
             if value is None or not math.isfinite(value):
-                if "\0" in line or (not ended and _NUMBER_BEGUN.fullmatch(fields[place])):
+                unfinished = place == len(fields) - 1 and _NUMBER_BEGUN.fullmatch(fields[place])
+                if "\0" in line or (unfinished and not ended):
                     return CUT
                 if slot < self.measured:
-                    raise HisterrError(f"line {number}, {self.labels[slot]}: {bad_value(fields[place])}")
+                    message = f"line {number}, {self.labels[slot]}: {bad_value(fields[place])}"
+                    raise Unfinished(message) if unfinished else HisterrError(message)
                 value = math.nan
             values.append(value)
         return values
 
-    def is_text(self, fields: list[str]) -> bool:
+    def is_text(self, line: str) -> bool:
         """Whether this is a message, a header or a footer like "mean -1402.5", and not a row with a flaw."""
-        expected = [field for field, numeric in zip(fields, self.numeric, strict=False) if numeric]
-        if not expected:
+        fields = split(line, self.separator)
+        expected = list(compress(fields, self.numeric))
+        if not expected or _FOOTER.fullmatch(fields[0]):
             return True
-        first = expected[0].strip("\0")
-        if is_number(first) or (is_placeholder(first) and not re.fullmatch(r"-{3,}", first)):
-            return len(fields) != self.width and 2 * sum(map(is_number, fields)) < sum(
-                self.numeric[: len(fields)]
-            )
-        if len(fields) != self.width:
-            return not re.match(r"[-+]?\.?\d|[-+.]$", first)
-        has_flaw = re.match(r"[-+]?\.?\d|[-+.]$", first) or (
-            len(expected) == 1 and re.search(r"\d\.\d", first)
-        )
-        measures_first = self.numeric.index(True) in self.places[: self.measured]
-        return not (has_flaw or ((measures_first or not first) and any(map(is_number, expected[1:]))))
-
-    def _lacks_only_text(self, fields: list[str]) -> bool:
-        known = any(self.numeric[place] for place in range(len(self.numeric)) if place not in self.places)
-        return known and len(fields) > max(self.places) and not any(self.numeric[len(fields) :])
+        first, fits = expected[0].strip("\0"), len(fields) == self.width
+        if is_number(first) or _FLAWED_NUMBER.match(first) or line == '""':
+            return not fits and any(field.isalpha() and not is_number(field) for field in expected)
+        if not fits or re.fullmatch("-{3,}", first):
+            return True
+        is_measured = self.numeric.index(True) in self.places[: self.measured]
+        others = any(map(is_number, expected[1:]))
+        return not (is_placeholder(first) or (others and (is_measured or not first)))
 
     @cached_property
     def _record(self) -> np.dtype:
@@ -126,6 +129,6 @@ def looks_cut(field: str, earlier: list[str], decimal: str, ended: bool) -> bool
     if value is None or len(others) < 5:
         return False
     if len(field) < min(map(len, earlier)) and not min(others) <= value <= max(others):
-        return not ended or abs(value - np.mean(others)) > 5 * np.std(others)
+        return not ended or bool(abs(value - np.mean(others)) > 5 * np.std(others))
     tails = {len(text.lstrip("+-").lstrip("0123456789")) for text in earlier}
     return not ended and len(tails) == 1 and len(field.lstrip("+-").lstrip("0123456789")) < tails.pop()

@@ -13,6 +13,7 @@ COPIED = "copy of another run"
 
 MARKER_VALUES = [0, -1, *(sign * (10**digits - 1) for digits in range(2, 10) for sign in (1, -1))]
 MARKER_GAP = 3  # standard deviations, and level spacings, beyond every other energy
+SHORTEST_RUNS = 50  # rows on average; a header that comes more often is there for the eye
 SAME_START = 20  # rows that two runs must share before they count as copies
 
 
@@ -24,6 +25,8 @@ def untangle(table: Table) -> list[int]:
     if table.choice.counter is None:
         # Nothing says that the rows after a break go on from those before it.
         starts = [0, *table.rows_after_breaks().tolist()]
+        if len(table.lines) < SHORTEST_RUNS * len(starts):
+            starts = [0]
         first_lines = table.lines[starts]
     else:
         steps = table.values[table.choice.counter]

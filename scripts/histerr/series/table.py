@@ -42,6 +42,7 @@ class Table:
     ledger: Ledger = field(default_factory=Ledger)
     breaks: list[int] = field(default_factory=list)  # lines where a header or a marker interrupts the rows
     unit: Unit | None = None  # named for the file as a whole
+    temperatures: dict[float, int] = field(default_factory=dict)  # that remarks state, and the first line
     warnings: list[str] = field(default_factory=list)
 
     def drop(self, rows: Array, reason: str) -> None:

@@ -18,7 +18,7 @@ REDUCED = Unit("reduced", 1.0)
 _PER_MOLE = r"[ _/.*·-]*(?:per[ _]?)?mole?(?:\^?[-−]1)?"
 _SPELLINGS = {
     REDUCED: "reduced",
-    Unit("kJ/mol", _GAS_CONSTANT / 1000): "kj" + _PER_MOLE,
+    Unit("kJ/mol", _GAS_CONSTANT / 1000): "k[ _]?j" + _PER_MOLE,
     Unit("kcal/mol", _GAS_CONSTANT / 4184): "kcal" + _PER_MOLE,
     Unit("eV", _EV_PER_KELVIN): "ev",
     Unit("meV", _EV_PER_KELVIN * 1000): "(?-i:meV)",
