@@ -139,11 +139,11 @@ def test_a_quench_to_a_temperature_that_often_finds_the_ground_state(command):
         assert command(lines, f"--T0 1 --sites 2500 --discard {rows} --json").json["discarded"] == rows
 
 
-@pytest.mark.parametrize("first_row", [6.6, -44])
+@pytest.mark.parametrize("first_row", [6.6, -44, 35800 / 180])
 def test_one_wild_first_row_in_molecular_dynamics(command, first_row):
     energy = np.r_[-35800 + 180 * first_row, -35800 + 6 * (ENERGY + 1400)]
     found = command(energy, "--T0 298.15 --units kJ/mol --to 298.15 308.15 --json").json
-    assert found["skipped"][0]["lines"][0][0] == 1
+    assert found["discarded"] >= 1 and found["skipped"][0]["lines"][0][0] == 1
     here, far = energy_rows(found)
     assert here["value"] == pytest.approx(energy[1:].mean(), abs=3)
     assert (here["trusted"], far["trusted"]) == (True, False)
@@ -193,6 +193,8 @@ def test_the_unit_and_the_zero_do_not_matter(command, header, flag, factor):
         (table("Potential Volume", ENERGY, -M), "--T0 2", "must be the enthalpy"),
         (table("#! FIELDS ene metad.bias", ENERGY, M), "--T0 2", "seems biased"),
         (table("E Temp", ENERGY, 4 + M), "--T0 2", r"column 2 \(Temp\) is near 2.[56]"),
+        (table("T E", [2] * 200 + [2.1] * 800, ENERGY), "--T0 2", "The temperature changes"),
+        (table("step E", np.arange(1000) // 2, ENERGY), "--T0 2", "different replicas"),
         (["# T = 2", *ENERGY[:500], "# T = 2.1", *ENERGY[500:]], "--T0 2", "line 502 says 2.1"),
     ],
 )

@@ -51,6 +51,8 @@ LAYOUTS = {
     "empty cells elsewhere": ["step\tnote\tenergy\tm", *rows("{i}\t\t{E}\t{m}")],
     "blank lines": ["", CSV[0], "", *CSV[1:50], "  ", ",,", *CSV[50:], ""],
     "commented header": ["# L = 32", "# step energy m", "# Production run follows", *rows("{i} {E} {m}")],
+    "names of two words": ["Step Potential Energy (kJ/mol) m", *rows("{i} {E} {m}")],
+    "R": ['"energy" "m"', *rows('"{i}" {E} {m}')],
     "numbered header": ["# Columns: 1:step 2:E 3:m", *rows("{i} {E} {m}")],
     "comments at line ends": ["step energy m", *rows("{i} {E} {m} # accepted 3")],
     "decimal commas": swapped(CSV, ",.", ";,"),
@@ -82,6 +84,15 @@ def test_no_header(read, form):
 @pytest.mark.parametrize("header", [[], ["Energie"]])
 def test_one_column_with_decimal_commas(read, header):
     assert_array_equal(read(header + swapped(rows("{E:.2f}"), ".", ",")).energy, E)
+
+
+def test_one_column_of_tenths_with_decimal_commas(read):
+    assert_array_equal(read(swapped([f"{e:.1f}" for e in E.round(1)], ".", ",")).energy, E.round(1))
+
+
+def test_a_title_with_as_many_words_as_columns_is_no_header(read):
+    with pytest.raises(HisterrError, match="no column is named"):
+        read(["# Ising energy series", *rows("{i} {m} {E}")])
 
 
 def test_two_whole_numbers_are_told_from_a_decimal_comma(read):
@@ -204,6 +215,7 @@ UNUSABLE = {
     "empty": b"",
     "no rows of numbers": b"step,energy\n",
     "found 1 usable row": b"-3.5\n",
+    "holds all the numbers": " ".join(rows("{E}")),
     "binary data": _rng.bytes(5000),
     "zip archive": b"PK\x03\x04" + bytes(50),
     "compressed file is truncated": gzip.compress("\n".join(CSV).encode())[:-200],

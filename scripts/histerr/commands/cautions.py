@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from histerr.series.names import is_energy, is_per_site, stem, without_unit
+from histerr.series.columns import counts_evenly
+from histerr.series.names import is_energy, is_per_site, is_step, stem, without_unit
 from histerr.series.read import Series
 from histerr.series.units import REDUCED, Unit
 
@@ -24,6 +25,7 @@ def cautions(series: Series, T0: float, sigma: float, given: Unit | None, sites:
         *_about_sites(series, sigma / (unit.k_B * T0), sites),
         *_about_ensemble(series),
         *_about_temperature(series, T0),
+        *_about_steps(series),
     ]
 
 
@@ -79,8 +81,21 @@ def _about_temperature(series: Series, T0: float) -> Iterator[str]:
             yield f"T0 is {T0:g}, but line {line} says {stated:g}. All rows must have been sampled at T0."
             return
     for index, name in enumerate(series.columns.names):
-        values = series.columns.sample[len(series.columns.sample) // 2 :, index]
-        if stem(name) in ("temp", "temperature") and np.isfinite(values).all():
-            typical = np.median(values)
-            if abs(typical - T0) > max(MEASURED_SLACK * T0, values.std()):
-                yield f"T0 is {T0:g}, but {series.columns.label(index)} is near {typical:.4g}."
+        values, label = series.columns.sample[:, index], series.columns.label(index)
+        is_temperature = stem(name) in ("temp", "temperature") or (name == "T" and not counts_evenly(values))
+        if not (is_temperature and np.isfinite(values).all()):
+            continue
+        settled = values[len(values) // 2 :]
+        if 0 < np.count_nonzero(np.diff(values)) < len(values) // 10:
+            yield f"The temperature changes, going by {label}. All rows must have been sampled at T0."
+        elif abs(np.median(settled) - T0) > max(MEASURED_SLACK * T0, settled.std()):
+            yield f"T0 is {T0:g}, but {label} is near {np.median(settled):.4g}."
+
+
+def _about_steps(series: Series) -> Iterator[str]:
+    for index, name in enumerate(series.columns.names):
+        if is_step(name) and 0.45 < np.mean(np.diff(series.columns.sample[:, index]) == 0) < 1:
+            yield (
+                f"Several rows share each value of {series.columns.label(index)}. If they come from "
+                "different replicas, tau and the errors are wrong: put the runs one after another."
+            )

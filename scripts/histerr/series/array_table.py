@@ -10,8 +10,8 @@ import numpy as np
 from histerr.arrays import Array
 from histerr.errors import HisterrError
 from histerr.series.columns import Columns
-from histerr.series.layout import SAMPLE_ROWS
 from histerr.series.row_format import bad_value
+from histerr.series.separator import SAMPLE_ROWS
 from histerr.series.table import Table
 
 MAGIC = b"\x93NUMPY"

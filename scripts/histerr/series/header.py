@@ -14,7 +14,14 @@ _AXIS = re.compile(r'@\s*([xy])axis\s+label\s+"(.*)"')
 _GRACE_GREEK = {r"\xl\f{}": "λ", r"\xD\f{}": "Δ"}
 _LEAD = re.compile(r"^ *(?:[#%!]+|//) *(?:(?:columns?|fields)\s*:\s*)?", re.IGNORECASE)
 _NUMBERING = re.compile(r"^(?:\d+[:.)]|[(\[]\d+[)\]])\s*(?=[^\d\s])")
-_NAME_AND_UNIT = re.compile(r"(?:\d+[:.)]\s+)?\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\])(?!\S))?")
+_NUMBER, _UNIT = r"(?:\d+[:.)]\s+)?", r"(?:\s+(?:\([^)]*\)|\[[^\]]*\])(?!\S))?"
+_NAME_AND_UNIT = re.compile(rf"{_NUMBER}\S+{_UNIT}")
+_PHRASE_AND_UNIT = re.compile(
+    rf"{_NUMBER}(?:(?:potential|kinetic|total) (?=en))?\S+(?: per \S+)?{_UNIT}", re.IGNORECASE
+)
+_TITLE_WORD = re.compile(
+    r"of|vs\.?|versus|the|and|for|at|from|in|with|series|data|output|results?", re.IGNORECASE
+)
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|[fpn]?s|K|bar|nm|-|1|")
 _TEMPERATURE = re.compile(r"\b(?:T0?|(?i:temp(?:erature)?))\s*[=:]\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)")
 _LONGEST_NAME = 60
@@ -37,7 +44,7 @@ def misfit(lines: list[str], separator: Separator) -> list[str]:
     """The names in the last line, if it is surely meant as a header."""
     names = split(_LEAD.sub("", lines[-1]), separator) if lines else []
     meant = any(map(is_energy, names)) and (separator is not None or not is_comment(lines[-1]))
-    return names if meant and len(names) > 1 else []
+    return names if meant and len(names) > 1 and not any(map(_TITLE_WORD.fullmatch, names)) else []
 
 
 def general_unit(lines: list[str]) -> Unit | None:
@@ -91,12 +98,16 @@ def _readings(line: str, width: int, separator: Separator) -> Iterator[list[str]
             split(text, ",") if "," in text else [],
             split(text, None) if '"' in text else _NAME_AND_UNIT.findall(text),
             re.split(r"\s{2,}", text.strip()),
+            _PHRASE_AND_UNIT.findall(text),
+            ["", *split(text, None)] if line.startswith('"') else [],  # R does not name its row names
         ]
     else:
         ways = [split(text, separator)]
         if separator == "\t" or separator not in text:
             ways.append(_NAME_AND_UNIT.findall(text))
     for names in ways:
+        if (separator is None or separator not in text) and any(map(_TITLE_WORD.fullmatch, names)):
+            continue
         while len(names) > width and not names[-1]:
             names.pop()
         yield [_NUMBERING.sub("", name) for name in names]

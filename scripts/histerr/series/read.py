@@ -72,7 +72,8 @@ def read_series(path: str | Path, energy: str | None = None, observables: Sequen
 def _require_spread(table: Table) -> None:
     energy = table.values[table.choice.energy]
     if len(energy) < 2:
-        raise HisterrError(f"found {len(energy)} usable row(s). A series needs many, one for each sample.")
+        causes = "".join(f" Skipped as {why}: {total}." for why, total, _ in table.ledger.entries())
+        raise HisterrError(f"found {len(energy)} usable row(s), and a series needs many.{causes}")
     if np.all(energy == energy[0]):
         raise HisterrError(
             f"{table.columns.label(table.choice.energy)} is constant ({energy[0]:g}), and reweighting needs "

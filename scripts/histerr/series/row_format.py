@@ -48,6 +48,8 @@ class RowFormat:
         """Shape (lines, places), or None unless every line is an ordinary row."""
         if len(set(self.decimals)) > 1:
             return None
+        if " # " in lines[0]:
+            lines = [line.partition(" # ")[0] for line in lines]
         if self.decimals[0] == ",":
             lines = "\n".join(lines).replace(".", "?").replace(",", ".").split("\n")
         elif re.search(r"\d[dD][-+]?\d", lines[0]):

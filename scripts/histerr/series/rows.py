@@ -11,9 +11,10 @@ from histerr.errors import HisterrError
 from histerr.series.columns import Choice, Columns
 from histerr.series.fields import is_blank, is_comment, split
 from histerr.series.header import find_header, stated_temperature
-from histerr.series.layout import STARTS_LIKE_NUMBER, Layout
+from histerr.series.layout import Layout
 from histerr.series.names import fold, without_unit
 from histerr.series.row_format import CUT, RAGGED, RowFormat, Unfinished, looks_cut
+from histerr.series.separator import STARTS_LIKE_NUMBER
 from histerr.series.table import Table
 
 TEXT, COMMENT, REPEATED_HEADER = "text", "comment", "repeated header"

@@ -43,14 +43,15 @@ def _markers(table: Table) -> Array:
     """Rows like "-1 -1 -1" that end a run, and the zeros that a killed job left in its array."""
     energy = table.values[table.choice.energy]
     suspect = np.isin(energy, MARKER_VALUES)
+    suspect[0] = False  # a wild first row is a transient, which the user may choose to keep
     markers = np.zeros_like(suspect)
-    if suspect.all() or not suspect.any():
+    if not suspect.any():
         return markers
     if table.choice.counter is not None:
         steps = table.values[table.choice.counter]
         in_range = (steps >= np.nanmin(steps[~suspect], initial=0)) & (steps <= np.nanmax(steps[~suspect]))
         markers = suspect & (steps == energy) & ~in_range & (np.abs(steps) != np.nanmax(steps[~suspect]) + 1)
-    others = energy[~suspect]
+    others = energy[1:][~suspect[1:]]
     levels = np.unique(others[-10_000:])
     if len(levels) < 3:
         return markers
