@@ -62,7 +62,7 @@ def _ranges(report: Report) -> Iterator[str]:
         inner = np.ceil(low * 10**places) / 10**places, np.floor(high * 10**places) / 10**places
         ends = "none" if math.isnan(low) else f"{inner[0]:.{places}f} to {inner[1]:.{places}f}"
         if (low, high) == report.range and not result.trusted[0] <= low <= high <= result.trusted[1]:
-            ends += "  (a prediction: not all of it is trusted)"
+            ends += "  (predicted, and past what is trusted)"
         yield f"{name:{max(map(len, ranges))}}  {ends}"
 
 
@@ -101,7 +101,7 @@ def _advice(report: Report) -> Iterator[str]:
             f"It would take about {count} samples at T0" if samples < math.inf else "No run at T0 reaches it"
         ]
         if next_T0 != T0 and math.isfinite(next_T0) and not math.isnan(report.result.trusted[0]):
-            ways.append(f"a new run of this length near T = {next_T0:.{_places(T - T0)}f} would do")
+            ways.append(f"a new run of this length near T = {next_T0:.{_places([T - T0, T / 10])}f} would do")
         yield f"T = {T:.10g} is out of reach. " + ";\n  ".join(ways) + "."
 
 
