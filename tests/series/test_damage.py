@@ -127,6 +127,11 @@ def test_a_row_that_marks_the_end_of_each_run(read, form, marker):
     assert (skips(series), series.run_starts) == ({MARKER: [(101, 101), (202, 202)]}, [0, 100])
 
 
+def test_a_marker_close_to_energies_per_site(read):
+    energy = ((A - A.max()) / 500 - 1.1).round(4)  # sigma is 0.06
+    assert skips(read([*energy[:50], -1, *energy[50:]])) == {MARKER: [(51, 51)]}
+
+
 def test_a_marker_among_like_energies_is_known_by_its_step(read):
     energy = np.r_[(A[:50] + 1370) / 30, -1, (A[50:] + 1370) / 30].round(3)
     series = read([*rows(energy), "-1 -1"])

@@ -55,7 +55,9 @@ def _markers(table: Table) -> Array:
     levels = np.unique(others[-10_000:])
     if len(levels) < 3:
         return markers
-    gap = MARKER_GAP * max(others[len(others) // 2 :].std(), np.diff(levels).min())
+    # Among fractions, a whole number is suspect in itself and need not lie as far out.
+    sigmas = MARKER_GAP if np.all(levels % 1 == 0) else 1
+    gap = max(sigmas * others[len(others) // 2 :].std(), MARKER_GAP * np.diff(levels).min())
     far = suspect & ((energy < others.min() - gap) | (energy > others.max() + gap))
     # A real state would be stayed in; a marker stands alone or fills the end.
     at_end = np.logical_and.accumulate(far[::-1])[::-1]
