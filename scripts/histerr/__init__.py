@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from histerr.analysis.single_run import reweight
     from histerr.errors import HisterrError
+    from histerr.pipeline.project import snakefile
     from histerr.sampling.runs import simulate
     from histerr.sampling.storage import load_runs
 
 __version__ = "0.1.0"
-__all__ = ["HisterrError", "__version__", "load_runs", "reweight", "simulate"]
+__all__ = ["HisterrError", "__version__", "load_runs", "reweight", "simulate", "snakefile"]
 
 # Imported on first use, so that reweighting never waits for numba, nor sampling for pandas.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "load_runs": "histerr.sampling.storage",
     "reweight": "histerr.analysis.single_run",
     "simulate": "histerr.sampling.runs",
+    "snakefile": "histerr.pipeline.project",
 }
 
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from oracles import enumerate_states
 
 from histerr.analysis.density import Density
 from histerr.exact.kaufman import log_density
 from histerr.exact.transfer_matrix import count_states
 from histerr.simulation.models import System
+from oracles import enumerate_states
 
 
 def density(system):

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from oracles import FOUR_SIGMA, chi_squared_p, enumerate_states, z_score
 
 import histerr
 from histerr.analysis.autocorrelation import lag_correlation
@@ -10,6 +9,7 @@ from histerr.analysis.density import Density
 from histerr.exact.kaufman import log_density
 from histerr.exact.transfer_matrix import count_states
 from histerr.simulation.models import System
+from oracles import FOUR_SIGMA, chi_squared_p, enumerate_states, z_score
 
 engines = pytest.mark.parametrize("engine", ["lanes", "scalar"])
 

@@ -20,12 +20,12 @@ def largest_a(n: float, sigma: float) -> float:
     return n / (np.sqrt(2 * np.pi) * sigma)
 
 
-def histogram_edge(n: Array | float, sigma: float, a: float) -> Floats:
+def histogram_edge(n: Array | float, sigma: float, a: Array | float) -> Floats:
     """(E+ - U) / (sqrt(2) sigma) at T0: the first term of Equation 18."""
     return np.sqrt(np.log(np.asarray(n) * largest_a(1, sigma) / a))
 
 
-def finite_sample_error(delta_T: Array, n: float, T0: float, sigma: float, a: float) -> Floats:
+def finite_sample_error(delta_T: Array, n: float, T0: float, sigma: float, a: Array | float) -> Floats:
     """True minus extrapolated U: Equations 17 and 18, in logarithms because 17 is 0/0 far from T0."""
     edge = np.sqrt(2) * histogram_edge(n, sigma, a)
     shift = np.abs(delta_T) / rule_of_thumb(T0, sigma)
@@ -35,11 +35,11 @@ def finite_sample_error(delta_T: Array, n: float, T0: float, sigma: float, a: fl
     return np.sign(delta_T) * sigma * density_gap / np.sqrt(2 * np.pi)
 
 
-def criterion_range(n: Array | float, T0: float, sigma: float, a: float, b: float) -> Floats:
+def criterion_range(n: Array | float, T0: float, sigma: float, a: Array | float, b: float) -> Floats:
     """|T - T0| at the edge of the safe range: Equation 19, with b taking the sign of its branch."""
     return (histogram_edge(n, sigma, a) - b) * np.sqrt(2) * rule_of_thumb(T0, sigma)
 
 
-def error_slope(n: Array | float, T0: float, sigma: float, a: float) -> Floats:
+def error_slope(n: Array | float, T0: float, sigma: float, a: Array | float) -> Floats:
     """The derivative of the finite-sample error with respect to T, at T0: Equation 21."""
     return 2 * a * sigma**3 / (np.asarray(n) * T0**2) * np.sqrt(2) * histogram_edge(n, sigma, a)

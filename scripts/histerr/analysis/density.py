@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from histerr.analysis.finite_n import estimator_moments
-from histerr.analysis.reweighting import beta_shift, normalize, weighted_mean
+from histerr.analysis.reweighting import beta_shift, normalize, weighted_variance
 from histerr.arrays import Array, Floats
 
 
@@ -24,8 +24,7 @@ class Density:
         return self.distribution(T) @ self.energy
 
     def sigma(self, T: Array | float) -> Floats:
-        deviation = self.energy - self.mean(T)[..., None]
-        return np.sqrt(weighted_mean(self.distribution(T), deviation**2))
+        return np.sqrt(weighted_variance(self.distribution(T), self.energy))
 
     def specific_heat(self, T: Array | float) -> Floats:
         return (self.sigma(T) / T) ** 2

@@ -41,6 +41,10 @@ def weighted_mean(weights: Floats, values: Array) -> Floats:
     return np.einsum("...i,...i->...", weights, values)
 
 
+def weighted_variance(weights: Floats, values: Array) -> Floats:
+    return weighted_mean(weights, (values - weighted_mean(weights, values)[..., None]) ** 2)
+
+
 def ratio_estimate(weights: Floats, values: Array) -> RatioEstimate:
     """Equation 3, with the bias of Equation 25 and the error of Equation 28.
 

@@ -43,7 +43,7 @@ def start_chains(
 
 
 def record(chains: Chains, count: int, stride: int) -> tuple[Array, Array]:
-    """`chains.sample` as compact integers. It goes in pieces, between which Ctrl-C works and progress shows."""
+    """`chains.sample` as compact integers, in pieces between which Ctrl-C works and progress shows."""
     system = chains.system
     piece = max(1, WORK_BETWEEN_REPORTS // (max(system.sites, 1024) * stride))
     broken = np.empty((chains.runs, count), np.min_scalar_type(system.bonds))
@@ -53,9 +53,7 @@ def record(chains: Chains, count: int, stride: int) -> tuple[Array, Array]:
         now = time.monotonic()
         if now - reported > SECONDS_BETWEEN_REPORTS:
             minutes = (now - started) * (count - done) / done / 60
-            log.info(
-                "%.0f%% of %d steps done, about %.1f min left", 100 * done / count, count * stride, minutes
-            )
+            log.info("%d of %d steps, about %.1f min left", done * stride, count * stride, minutes)
             reported = now
         part = slice(done, done + piece)
         broken[:, part], aligned[:, part] = chains.sample(min(piece, count - done), stride)

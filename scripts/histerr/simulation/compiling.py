@@ -25,8 +25,8 @@ inline_piece = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=Tr
 
 
 def _fingerprint() -> str:
-    cpu = numba.config.CPU_NAME or binding.get_host_cpu_name()  # type: ignore[attr-defined]
-    features = numba.config.CPU_FEATURES, binding.get_host_cpu_features().flatten()  # type: ignore[attr-defined]
+    cpu = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    features = numba.config.CPU_FEATURES, binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(f"{features}{numba.__version__}{sys.version}".encode())
     for source in sorted(SOURCES.glob("*.py")):
         digest.update(source.read_bytes())
@@ -50,9 +50,9 @@ def _writable_folder(name: str) -> Path | None:
 def kernel(function: Callable[..., Any], variant: str = "only") -> Callable[..., Any]:
     """`function` compiled. A variant must always be called with the same argument types."""
     folder = _writable_folder(f"{function.__name__}-{variant}")
-    configured = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         return numba.njit(cache=folder is not None, error_model="numpy")(function)
     finally:
-        numba.config.CACHE_DIR = configured  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = configured

@@ -1,0 +1,39 @@
+"""Newman and Palmer, "Error estimation in the histogram Monte Carlo method", from nothing.
+
+`snakemake --cores N` makes everything, and `snakemake --cores N paper` the paper's three figures.
+"""
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/reweight.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/present.smk"
+
+
+report: "workflow/report/workflow.rst"
+
+
+# Figures and tables are committed, so a fresh clone has them whatever config.yaml says. Asking for the
+# samples and the work files too is what brings them up to date.
+rule paper:
+    input:
+        study.blocks,
+        study.reference_blocks,
+        study.single_run,
+        REFERENCE,
+        DEVIATIONS,
+        tables("calibration", "reference", "z_scores"),
+        figures(PAPER_FIGURES),
+    localrule: True
+
+
+rule all:
+    input:
+        rules.paper.input,
+        study.chain,
+        study.potts_runs,
+        figures(FIGURES),
+        study.path("report.html"),
+    localrule: True
+    default_target: True

@@ -1,0 +1,19 @@
+"""Compute the finite-n curves, and the z-scores of the measurements against them."""
+
+from histerr.pipeline.blocks import read_plan
+from histerr.pipeline.deviations import Deviations
+from histerr.pipeline.expectations import finite_n_tables, z_score_table
+from histerr.pipeline.job import current_job, log
+from histerr.pipeline.reference import Reference
+from histerr.pipeline.solutions import best_density
+from histerr.pipeline.tables import write_table
+
+with current_job() as job:
+    reference, data = Reference.load(job.input.reference), Deviations.load(job.input.deviations)
+    density, source = best_density(read_plan(job).system, reference.T, reference.density)
+    curves, ranges = finite_n_tables(density, source, data, job.params.tolerance)
+    scores = z_score_table(density, data, reference.U[0], job.params.tolerance, curves, ranges)
+    log.info("the largest |z| against the %s density of states is %.1f", source, scores.z.abs().max())
+    write_table(curves, job.output.curves)
+    write_table(ranges, job.output.ranges)
+    write_table(scores, job.output.scores)

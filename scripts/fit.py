@@ -1,0 +1,17 @@
+"""Find the range for each n, and fit a and b."""
+
+from histerr.pipeline.deviations import Deviations
+from histerr.pipeline.fitting import fit_curves_table, fits_table
+from histerr.pipeline.job import current_job, log
+from histerr.pipeline.tables import write_table
+
+with current_job() as job:
+    data, tolerance = Deviations.load(job.input.deviations), job.params.tolerance
+    ranges, fits = data.range_table(tolerance), fits_table(data, job.params.n, job.params.window, tolerance)
+    for row in ranges[ranges.note != ""].itertuples():
+        log.warning("n = %d, %s", row.n, row.note)
+    for row in fits[fits.note != ""].itertuples():
+        log.warning("%s, %s: %s", row.figure, row.branch, row.note)
+    write_table(ranges, job.output.range)
+    write_table(fits, job.output.fits)
+    write_table(fit_curves_table(fits, data), job.output.curves)

@@ -1,0 +1,1 @@
+"""Tables for the paper's claims beyond its three figures, one module each."""

@@ -1,0 +1,46 @@
+"""Where the workflow's files are, and `histerr init`."""
+
+from pathlib import Path
+
+from histerr.errors import HisterrError
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the workflow inside the package. In a checkout the package is inside the project.
+PROJECT = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]
+
+SNAKEFILE = """\
+# Edit config.yaml, then run: snakemake --cores N
+import histerr
+
+
+include: histerr.snakefile()
+"""
+
+
+def snakefile() -> str:
+    """The path of the workflow's Snakefile, for another Snakefile to include."""
+    return str(PROJECT / "Snakefile")
+
+
+def create_project(folder: Path) -> list[Path]:
+    """Write a config, a Snakefile and a Slurm profile into `folder`. If any of them exists, write nothing."""
+    profile = Path("workflow", "profiles", "slurm", "config.yaml")
+    contents = {
+        folder / "config.yaml": (PROJECT / "config.yaml").read_bytes(),
+        folder / "Snakefile": SNAKEFILE.encode(),
+        folder / profile: (PROJECT / profile).read_bytes(),
+    }
+    try:
+        if taken := [str(path) for path in contents if path.exists() or path.is_symlink()]:
+            raise HisterrError(
+                f"Nothing was written, because these exist: {', '.join(taken)}. Choose another folder."
+            )
+        (folder / profile).parent.mkdir(parents=True, exist_ok=True)
+        for path, content in contents.items():
+            with open(path, "xb") as file:
+                file.write(content)
+    except OSError as error:
+        raise HisterrError(
+            f"Cannot write {error.filename}: {error.strerror}. Choose another folder."
+        ) from error
+    return list(contents)

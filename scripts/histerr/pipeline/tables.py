@@ -1,0 +1,33 @@
+"""Tables on disk."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from histerr.files import written_aside
+
+DIGITS = 8
+NOISE = 1e-10  # relative to a column's largest entry
+
+
+def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Rounded, so that the last bits of another CPU's arithmetic do not show up as changes."""
+    table = table.copy()
+    for name in table.select_dtypes("float"):
+        size = table[name].abs()
+        table[name] = table[name].mask(size <= NOISE * size[np.isfinite(size)].max(), 0.0)
+    with written_aside(path) as aside:
+        table.to_csv(aside, index=False, float_format=f"%.{DIGITS}g", lineterminator="\n", encoding="utf-8")
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    table = pd.read_csv(path, encoding="utf-8")
+    if "note" in table:
+        table["note"] = table["note"].fillna("").astype(str)
+    return table
+
+
+def read_tables(paths: Iterable[str | Path]) -> dict[str, pd.DataFrame]:
+    return {Path(path).stem: read_table(path) for path in paths}

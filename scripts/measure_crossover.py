@@ -1,0 +1,11 @@
+"""Write tables/crossover.csv."""
+
+from histerr.pipeline.claims.crossover import crossover_table
+from histerr.pipeline.deviations import Deviations
+from histerr.pipeline.job import current_job
+from histerr.pipeline.tables import read_table, write_table
+
+with current_job() as job:
+    write_table(
+        crossover_table(Deviations.load(job.input.deviations), read_table(job.input.fits)), job.output[0]
+    )
