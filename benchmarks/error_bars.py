@@ -103,10 +103,10 @@ def hard_systems() -> Iterator[tuple[str, System, Iterable[int]]]:
     yield "Hidden mode: 5% of the variance, τ = 500", gamma(100, (0.95, 0), (0.05, 0.998)), [1000]
 
 
-def verdict(shifts: Floats, passed: Array, held: Array) -> list[str]:
+def verdict(shifts: Floats, passed: Array, held: Array, least: float = FRINGE) -> list[str]:
     """The last shifts that half the runs pass, the lowest coverage, and the coverage of the fringe."""
     share, hits = passed.mean(axis=0), (passed & held).mean(axis=0)
-    body, fringe, most = share >= FRINGE, share < FRINGE, shifts[share >= 0.5]
+    body, fringe, most = share >= least, share < least, shifts[share >= 0.5]
     in_fringe = passed[:, fringe].sum()
     return [
         f"{most.min():+.1f}, {most.max():+.1f}" if len(most) else "none",
@@ -152,7 +152,7 @@ def coverage(systems: Iterable[tuple[str, System, Iterable[int]]], count: int) -
 
 def rules(count: int) -> None:
     """The usual bar, 1.96 errors about the uncorrected estimate, under each rule for when to believe it."""
-    header("System", "n", "histerr: reach", "lowest", "ESS > 50: reach", "lowest", "k < 0.7: reach", "lowest")
+    header("System", "Rule", "reach", "lowest where half pass", "lowest")
     for name, system, lengths in usual_systems():
         for n in set(lengths) & {1000}:
             T = system.temperatures(n)
@@ -165,10 +165,13 @@ def rules(count: int) -> None:
                 weights = [boltzmann_weights(energy, system.T0, t) for t in T]
                 enough.append([kish_ess(w) > 50 for w in weights])
                 light.append([pareto_k(w) < 0.7 for w in weights])
-            cells = verdict(shifts, *judge(results, "energy", U))[:2]
-            for passed in (enough, light):
-                cells += verdict(shifts, np.array(passed), np.array(held))[:2]
-            line(name, n, *cells)
+            for label, rule, outcome in (
+                (name, "histerr", judge(results, "energy", U)),
+                ("", "ESS > 50", np.array([enough, held])),
+                ("", "k < 0.7", np.array([light, held])),
+            ):
+                passed, holds = outcome
+                line(label, rule, *verdict(shifts, passed, holds, 0.5)[:2], verdict(shifts, passed, holds)[1])
 
 
 def magnetization(count: int) -> None:
