@@ -12,4 +12,4 @@ def test_the_benchmark_prints_its_tables(capsys):
     name, n, _, lowest, *_ = lines[3].strip("| ").split(" | ")
     assert (name, n) == ("Gamma", "100")
     assert float(lowest) >= 0.75
-    assert "ESS > 50" in lines[5]
+    assert [line.split(" | ")[1] for line in lines[7:10]] == ["histerr", "ESS > 50", "k < 0.7"]

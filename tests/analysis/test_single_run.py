@@ -142,6 +142,13 @@ def test_each_joined_run_loses_its_own_transient():
     assert reweight(ENERGY, 1, discard=5, run_starts=[0, 600]).transients == [(0, 5), (600, 605)]
 
 
+def test_runs_that_disagree_are_not_trusted():
+    assert reweight(ENERGY, 1, 1, run_starts=[300, 600]).table.trusted.all()
+    result = reweight(ENERGY + 5 * (np.arange(1000) >= 600), 1, 1, run_starts=[300, 600])
+    assert "disagree" in result.warnings[0]
+    assert not result.table.trusted.any()
+
+
 @pytest.mark.parametrize(("row", "options"), [(500, {"discard": 7}), (0, {"discard": 0})])
 def test_a_wild_row_that_is_kept_forbids_trust(row, options):
     energy = ENERGY.copy()

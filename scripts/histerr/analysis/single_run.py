@@ -13,7 +13,7 @@ from histerr.analysis.result import Result
 from histerr.analysis.run import Run
 from histerr.analysis.table import BUILT_IN, Row, rows
 from histerr.analysis.tails import Tail
-from histerr.analysis.transient import transient_length, wild_rows
+from histerr.analysis.transient import runs_disagree, transient_length, wild_rows
 from histerr.arrays import Floats
 from histerr.errors import HisterrError
 
@@ -61,7 +61,8 @@ def reweight(
             raise HisterrError("The magnetization is constant, so it says nothing of other fields.")
     named |= inputs.named_series(observables, length, taken=[*BUILT_IN, *named])
 
-    transients, warnings = _find_transients(energy, inputs.run_bounds(run_starts, length), discard)
+    bounds = inputs.run_bounds(run_starts, length)
+    transients, warnings = _find_transients(energy, bounds, discard)
     kept = np.ones(length, dtype=bool)
     for start, stop in transients:
         kept[start:stop] = False
@@ -72,6 +73,10 @@ def reweight(
         warnings.append(
             f"Energies far from all others: {', '.join(f'{value:.8g}' for value in energy[outliers])}. "
             "Nothing is trusted. Remove them if they are no samples; if they are a second phase, run longer."
+        )
+    if runs_disagree(used, [int(kept[start:stop].sum()) for start, stop in bounds]):
+        warnings.append(
+            "The runs' mean energies disagree, so nothing is trusted. Check their T0, or run longer."
         )
 
     named = {name: values[kept] for name, values in named.items()}

@@ -1,9 +1,9 @@
-"""Rows that are not equilibrium samples: a transient at the start of a run, and wild values after it."""
+"""Signs that rows are not equilibrium samples: a transient, wild values, and runs that disagree."""
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import chdtrc, ndtr
 
-from histerr.analysis.correlation_time import correlation_time
+from histerr.analysis.correlation_time import correlation_time, shortest_run
 from histerr.analysis.inputs import FEWEST_SAMPLES
 from histerr.arrays import Array, Floats
 
@@ -11,7 +11,7 @@ SIGNIFICANT = 5.0  # standard errors; high, because every possible length of tra
 TAIL = 50  # extreme values that set the scale of a tail
 MOST_WILD = 5
 WILD_GAP = 5.5  # in scales of the tail
-RARE = 1e-4  # nor is a value wild if more than this share of Gaussian runs would reach it
+RARE = 1e-4  # no alarm is raised for what a larger share of sound, Gaussian runs would show
 
 
 def transient_length(series: Floats) -> int:
@@ -73,3 +73,19 @@ def wild_rows(series: Floats) -> Array:
                 if ndtr((rest.mean() - tail[j]) / rest.std()) * len(series) < RARE:
                     wild |= values >= tail[j]
     return np.flatnonzero(wild)
+
+
+def runs_disagree(series: Floats, lengths: list[int]) -> bool:
+    """Whether the means of runs joined end to end differ by more than their errors allow."""
+    lengths = [length for length in lengths if length]
+    if len(lengths) < 2:
+        return False
+    deviation = series - series.mean()
+    totals = np.add.reduceat(deviation, np.cumsum([0, *lengths[:-1]]))
+    # A disagreement lengthens tau and so hides itself. Runs that are long enough are measured from within.
+    within = deviation - np.repeat(totals / lengths, lengths)
+    tau = correlation_time(within)
+    if np.mean(lengths) < shortest_run(tau) or not within.any():
+        within, tau = deviation, correlation_time(deviation)
+    chi_squared = np.sum(totals**2 / lengths) / (2 * tau * within.var())
+    return bool(chdtrc(len(lengths) - 1, chi_squared) < RARE)
