@@ -17,6 +17,8 @@ report: "workflow/report/workflow.rst"
 # Figures and tables are committed, so a fresh clone has them whatever config.yaml says. Asking for the
 # samples and the work files too is what brings them up to date.
 rule paper:
+    message:
+        "The paper's figures are up to date."
     input:
         study.blocks,
         study.reference_blocks,
@@ -29,6 +31,8 @@ rule paper:
 
 
 rule all:
+    message:
+        "Everything is up to date. Start with report.html in the output folder."
     input:
         rules.paper.input,
         study.chain,

@@ -1,7 +1,5 @@
 """Load and check the config, and define what the rules share."""
 
-import os
-import re
 import sys
 from pathlib import Path
 
@@ -13,15 +11,16 @@ min_version("9.27")
 SCRIPTS = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1] / "scripts"
 if (SCRIPTS / "histerr").is_dir():
     sys.path.insert(0, str(SCRIPTS))
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SCRIPTS), os.environ.get("PYTHONPATH")]))
 
 from histerr.errors import HisterrError
 from histerr.pipeline import cost
 from histerr.pipeline.config import load_settings
 from histerr.pipeline.figures import FIGURES, PAPER_FIGURES
-from histerr.pipeline.project import PROJECT
+from histerr.pipeline.project import PROJECT, share_package_with_jobs
 from histerr.pipeline.sources import code, portable
 from histerr.pipeline.study import CORRELATED_SAMPLES, MUNGER_NOVOTNY_SAMPLES, Study
+
+share_package_with_jobs()
 
 # Not `configfile:`, which stops at UTF-16 with a traceback and takes a duplicate key in silence.
 own_config = Path("config.yaml") if Path("config.yaml").exists() else Path(workflow.basedir, "config.yaml")

@@ -67,9 +67,7 @@ class Deviations(Stored):
                 if sign * noise >= tolerance:
                     note.append(f"{branch}: the tolerance is smaller than the noise; raise it or n_seeds")
                 elif np.isnan(value):
-                    note.append(
-                        f"{branch}: the tolerance is never crossed on the grid; lower it or raise delta_u.span"
-                    )
+                    note.append(f"{branch}: the tolerance is never crossed; lower it or raise delta_u.span")
                 elif np.isnan(error):
                     note.append(f"{branch}: no error bar so near the grid's end; raise delta_u.span")
         thumb = rule_of_thumb(self.T0, self.sigma)

@@ -22,10 +22,15 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
         table.to_csv(aside, index=False, float_format=f"%.{DIGITS}g", lineterminator="\n", encoding="utf-8")
 
 
+def as_text(column: pd.Series) -> pd.Series:
+    """pandas reads an empty cell as NaN, and a column of them as numbers."""
+    return column.astype(str).where(column.notna(), "")
+
+
 def read_table(path: str | Path) -> pd.DataFrame:
     table = pd.read_csv(path, encoding="utf-8")
     if "note" in table:
-        table["note"] = table["note"].fillna("").astype(str)
+        table["note"] = as_text(table["note"])
     return table
 
 

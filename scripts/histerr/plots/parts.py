@@ -28,7 +28,13 @@ def panels(count: int, **options: Any) -> tuple[Figure, Any]:
 
 
 def points(axes: Axes, x: Any, y: Any, error: Any, colour: Any, marker: str = "o", **options: Any) -> Any:
-    style = {"linestyle": "none", "elinewidth": 0.8, "capsize": 1.5, "capthick": 0.8, "zorder": 3}
+    style: dict[str, Any] = {
+        "linestyle": "none",
+        "elinewidth": 0.8,
+        "capsize": 1.5,
+        "capthick": 0.8,
+        "zorder": 3,
+    }
     return axes.errorbar(x, y, yerr=error, color=colour, marker=marker, **(style | options))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colour-blind safe palette
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -26,7 +27,7 @@ STYLE: dict[Any, Any] = {
     "font.size": 10.5,
     "axes.titlesize": 10.5,
     "axes.linewidth": 0.7,
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "xtick.direction": "in",
@@ -65,5 +66,4 @@ def save(figure: Figure, path: str | Path) -> None:
         ".png": {"Software": None},
         ".svg": {"Date": None},
     }
-    metadata = stamps.get(Path(path).suffix.lower())
-    figure.savefig(path, **({"metadata": metadata} if metadata else {}))
+    figure.savefig(path, metadata=stamps.get(Path(path).suffix.lower()))

@@ -51,7 +51,7 @@ def record(chains: Chains, count: int, stride: int) -> tuple[Array, Array]:
     started = reported = time.monotonic()
     for done in range(0, count, piece):
         now = time.monotonic()
-        if now - reported > SECONDS_BETWEEN_REPORTS:
+        if done and now - reported > SECONDS_BETWEEN_REPORTS:
             minutes = (now - started) * (count - done) / done / 60
             log.info("%d of %d steps, about %.1f min left", done * stride, count * stride, minutes)
             reported = now

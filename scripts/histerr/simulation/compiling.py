@@ -35,8 +35,9 @@ def _fingerprint() -> str:
 
 def _writable_folder(name: str) -> Path | None:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "histerr"
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), SOURCES / "__pycache__", user_cache)):
-        folder = Path(root, _fingerprint(), name)
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    for root in [*([Path(chosen)] if chosen else []), SOURCES / "__pycache__", user_cache]:
+        folder = root / _fingerprint() / name
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

@@ -65,7 +65,7 @@ def _has_colour(state: State, site: int, colour: int) -> Word:
 
 
 @piece
-def _draw_bonds(state: State, rule: BondRule) -> None:
+def draw_bonds(state: State, rule: BondRule) -> None:
     held_tosses, empty_comes = fill(rule.held_tosses), ~fill(rule.empty_tosses)
     for start in range(0, len(state.ends), CHUNK):
         count = min(CHUNK, len(state.ends) - start)
@@ -77,7 +77,7 @@ def _draw_bonds(state: State, rule: BondRule) -> None:
 
 
 @piece
-def _mark_flood_sites(state: State, schedule: Schedule, count: int) -> None:
+def mark_flood_sites(state: State, schedule: Schedule, count: int) -> None:
     """Take the next sites of an evenly spread, fixed sequence. It is not random, so runs can share it."""
     for _ in range(count):
         state.clock[1] = (state.clock[1] + 1) & 0xFFFFFFFF
@@ -89,7 +89,7 @@ def _mark_flood_sites(state: State, schedule: Schedule, count: int) -> None:
 
 
 @piece
-def _shift_marked(state: State) -> None:
+def shift_marked(state: State) -> None:
     """Give the marked sites the next colour, cyclically, and clear the marks."""
     planes = len(state.planes)
     for site in range(len(state.marks)):
@@ -103,7 +103,7 @@ def _shift_marked(state: State) -> None:
 
 
 @piece
-def _count_broken(state: State, out: Array) -> None:
+def count_broken(state: State, out: Array) -> None:
     for start in range(0, len(state.ends), CHUNK):
         count = min(CHUNK, len(state.ends) - start)
         for i in range(count):
@@ -136,12 +136,12 @@ def run_steps(
     for sample in range(len(broken)):
         for _ in range(stride):
             step = state.clock[0]
-            _draw_bonds(state, schedule.antithetic if step % schedule.afresh_every else schedule.afresh)
-            _mark_flood_sites(state, schedule, flood_sites)
+            draw_bonds(state, schedule.antithetic if step % schedule.afresh_every else schedule.afresh)
+            mark_flood_sites(state, schedule, flood_sites)
             flood(state.marks, state.bonds, links, state.pending)
-            _shift_marked(state)
+            shift_marked(state)
             state.clock[0] += 1
-        _count_broken(state, broken[sample])
+        count_broken(state, broken[sample])
         for colour in range(colours_counted):
             _count_colour(state, colour, state.counts)
             for lane in range(LANES):

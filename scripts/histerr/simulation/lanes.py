@@ -44,10 +44,10 @@ class Lanes:
         start, tosses = stream.spawn(2)
         ends, planes = system.cell.bond_ends(system.size), colour_planes(system.states)
         self.system, self.flood_sites = system, flood_sites
-        self._schedule = _schedule(system, T)
-        self._links = make_links(ends, system.sites, system.size * system.cell.basis)
-        self._run = kernel(run_steps, f"{planes}planes-{len(self._links.slots)}slots")
-        self._state = State(
+        self.schedule = _schedule(system, T)
+        self.links = make_links(ends, system.sites, system.size * system.cell.basis)
+        self._run = kernel(run_steps, f"{planes}planes-{len(self.links.slots)}slots")
+        self.state = State(
             states=system.states,
             planes=tuple(range(planes)),
             ends=ends,
@@ -57,7 +57,7 @@ class Lanes:
             generators=seed_generators(tosses),
             scratch=allocate(CHUNK + 1),
             tally=allocate(system.bonds.bit_length()),
-            pending=np.zeros(len(self._links.touching), bool),
+            pending=np.zeros(len(self.links.touching), bool),
             counts=np.zeros(LANES, np.int32),
             clock=np.zeros(2, np.int64),
         )
@@ -75,11 +75,11 @@ class Lanes:
     def _sample(self, count: int, stride: int, flood_sites: int) -> tuple[Array, Array]:
         broken, aligned = np.zeros((2, count, LANES), np.int32)
         colours = 1 if self.system.model == "ising" else self.system.states
-        self._run(self._state, self._links, self._schedule, flood_sites, stride, colours, broken, aligned)
+        self._run(self.state, self.links, self.schedule, flood_sites, stride, colours, broken, aligned)
         return broken.T, aligned.T
 
     def _randomize_odd_runs(self, rng: np.random.Generator) -> None:
-        by_site = self._state.colours.view(np.uint8).reshape(self.system.sites, -1, LANES // 8)
+        by_site = self.state.colours.view(np.uint8).reshape(self.system.sites, -1, LANES // 8)
         for rows in np.array_split(by_site, 1 + len(by_site) // 4096):
             colours = np.zeros((len(rows), LANES), np.uint8)
             colours[:, 1::2] = rng.integers(self.system.states, size=(len(rows), LANES // 2), dtype=np.uint8)
@@ -88,9 +88,9 @@ class Lanes:
 
     def cluster_fraction(self) -> float:
         """Take a step from one flood site, and return the mean fraction of the lattice that it changed."""
-        before = self._state.colours.copy()
+        before = self.state.colours.copy()
         self._sample(1, 1, 1)
-        before ^= self._state.colours
+        before ^= self.state.colours
         changed = np.bitwise_or.reduce(
             before.view(np.uint64).reshape(self.system.sites, -1, LANES // 64), axis=1
         )

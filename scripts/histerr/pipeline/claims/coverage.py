@@ -14,7 +14,7 @@ from histerr.pipeline.claims.statistical_error import Z_95
 from histerr.pipeline.reference import Reference
 
 SHIFTS = np.arange(-3.5, 3.6, 0.5)
-MAX_RUNS, MAX_SAMPLES = 1000, 2_000_000  # `reweight` takes runs one at a time
+MAX_RUNS, MAX_SAMPLES = 500, 2_000_000  # `reweight` takes runs one at a time
 MIN_TRUSTED = 30  # runs; from fewer, a coverage would be noise
 COLUMNS = [
     "n",

@@ -1,0 +1,54 @@
+# Every target builds .venv first, from the versions pinned in constraints.txt.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES)
+
+.PHONY: all paper resume test lint check-results test-slurm benchmark benchmark-scaling validate
+
+all: .venv/has-run
+	$(SNAKEMAKE)
+
+paper: .venv/has-run
+	$(SNAKEMAKE) paper
+
+# After a crash or a kill. Make sure that no other run is going on in this folder.
+resume: .venv/has-run
+	$(SNAKEMAKE) --unlock
+	$(SNAKEMAKE) --rerun-incomplete
+
+test: .venv/has-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(SNAKEMAKE) --lint
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+
+check-results: .venv/has-run
+	$(SNAKEMAKE) --config outdir=results/regenerated
+	$(BIN)/python -m histerr.pipeline.comparison results results/regenerated
+
+test-slurm: .venv/has-slurm
+	tests/slurm/run.sh
+
+benchmark: .venv/has-benchmark
+	$(BIN)/python benchmarks/sampler.py
+
+benchmark-scaling: .venv/has-run
+	$(BIN)/python benchmarks/scaling.py
+
+validate: .venv/has-run
+	$(BIN)/python benchmarks/validate.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "histerr needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# has-run holds what the workflow needs, and each other stamp one extra of pyproject.toml.
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])'
+	touch $@

@@ -1,0 +1,76 @@
+"""Copies of the project in which the tests run Snakemake, on a small config."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+REPOSITORY = Path(__file__).parents[1]
+SMALL_CONFIG = (REPOSITORY / "tests" / "data" / "small.yaml").read_text()
+
+
+class Project:
+    def __init__(self, folder, environment=None):
+        self.folder = Path(folder)
+        self.results = self.folder / "results"
+        self.environment = os.environ | (environment or {})
+
+    @classmethod
+    def checkout(cls, folder):
+        for name in ("scripts", "workflow"):
+            shutil.copytree(REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        for name in ("Snakefile", "environment.yml"):
+            shutil.copy(REPOSITORY / name, folder)
+        (folder / "config.yaml").write_text(SMALL_CONFIG)
+        return cls(folder)
+
+    def copy(self, folder):
+        return Project(shutil.copytree(self.folder, folder))
+
+    def command(self, *arguments, cores=2):
+        return [sys.executable, "-m", "snakemake", "--cores", str(cores), *arguments]
+
+    def run(self, *arguments, cores=2, succeeds=True):
+        """Snakemake's output."""
+        done = subprocess.run(
+            self.command(*arguments, cores=cores), cwd=self.folder, env=self.environment, text=True,
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+        )  # fmt: skip
+        assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
+        assert "Traceback" not in done.stdout, done.stdout[-6000:]
+        assert "Warning:" not in done.stdout, done.stdout[-6000:]
+        return done.stdout
+
+    def planned(self, *arguments):
+        """The rules that a dry run would execute, with their numbers of jobs."""
+        output = self.run("--dry-run", *arguments)
+        return {
+            rule: int(count) for rule, count in re.findall(r"^(?!total)(\w+) +(\d+)$", output, re.MULTILINE)
+        }
+
+    def append(self, name, text):
+        with open(self.folder / name, "a") as file:
+            file.write(text)
+
+    def table(self, name):
+        return pd.read_csv(self.results / "tables" / f"{name}.csv")
+
+    def outputs(self):
+        return {
+            path.name: path.read_bytes()
+            for part in ("tables", "figures")
+            for path in (self.results / part).iterdir()
+        }
+
+    def blocks(self):
+        return sorted(self.results.glob("samples/*/*/n*/block*.npz"))
+
+
+def assert_same_outputs(project, other, at_least=15):
+    found, expected = project.outputs(), other.outputs()
+    assert len(found) >= at_least
+    assert [name for name in found if found[name] != expected[name]] == []

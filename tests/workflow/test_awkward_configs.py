@@ -1,0 +1,51 @@
+"""Configs that leave little or nothing to fit still give figures, and bad ones stop at once."""
+
+import pytest
+
+from projects import Project
+
+pytestmark = pytest.mark.xdist_group("awkward")
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    return Project.checkout(tmp_path_factory.mktemp("checkout"))
+
+
+def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
+    settings = ["model=potts", "size=3", "n_samples=20", "n_seeds=40", "engine=scalar", "tolerance=50"]
+    output = checkout.run("--config", *settings, "weights={size: 4}", "outdir=results")
+    assert "never crossed" in output and "too few n" in output
+    assert checkout.table("range")[["lower", "upper"]].isna().all(axis=None)
+    fits = checkout.table("fits").query("figure == 'range'")
+    assert fits.a.isna().all() and fits.note.str.startswith("not fitted").all()
+    scores = checkout.table("z_scores")
+    assert set(scores.source) == {"exact"} and scores.z.abs().max() < 4
+    assert "not tested" in set(checkout.table("claims").verdict)
+    assert "never crossed" in (checkout.results / "report.html").read_text(encoding="utf-8")
+
+
+def test_first_order_is_warned_of_and_then_refused(checkout):
+    output = checkout.run(
+        "paper",
+        "--config",
+        "model=potts",
+        "states=10",
+        "size=20",
+        "max_stride=50",
+        "outdir=q10",
+        succeeds=False,
+    )
+    assert "Gaussian theory" in output and "does not decorrelate within 50 steps" in output
+    assert not list((checkout.folder / "q10").glob("**/*.npz"))
+
+
+def test_a_bad_config_stops_before_any_job(checkout):
+    output = checkout.run("--config", "sise=8", "lattice=hex", "outdir=bad", succeeds=False)
+    assert "Did you mean size?" in output and "honeycomb" in output
+    assert len(output.splitlines()) < 8 and not (checkout.folder / "bad").exists()
+
+
+def test_the_ready_config_loads(checkout):
+    output = checkout.run("--dry-run", "--configfile", "workflow/configs/munger_novotny.yaml", "--summary")
+    assert "results/munger_novotny/samples/potts3-square-L16/T0.995-lanes-seed1/n100/block7.npz" in output

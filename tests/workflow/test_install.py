@@ -1,0 +1,66 @@
+"""From a wheel, outside the checkout."""
+
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+import yaml
+
+import histerr
+from histerr.pipeline.project import create_project
+from projects import REPOSITORY, SMALL_CONFIG, Project
+
+
+def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    subprocess.run(build, cwd=REPOSITORY, check=True, capture_output=True)
+    site = tmp_path / "site packages"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert sum(name.endswith("/lanes.py") for name in wheel.namelist()) == 1
+        wheel.extractall(site)
+    # Permissions do not stop root, but a file in the place of a folder stops everyone.
+    blocked = site / "histerr" / "simulation" / "__pycache__"
+    blocked.touch()
+    environment = {
+        "PYTHONPATH": str(site),
+        "NUMBA_CACHE_DIR": str(blocked),
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+    }
+    (tmp_path / "cache").mkdir()
+    (tmp_path / "cache" / "histerr").touch()
+    project = Project(tmp_path / "my study", environment)
+
+    subprocess.run(
+        [sys.executable, "-m", "histerr", "init", project.folder], env=project.environment, check=True
+    )
+    assert (project.folder / "config.yaml").read_bytes() == (REPOSITORY / "config.yaml").read_bytes()
+    (project.folder / "config.yaml").write_text(SMALL_CONFIG)
+    assert "report_page" in project.planned()
+    assert str(site) in project.run("paper")
+    assert project.table("z_scores").z.abs().max() < 4
+    assert (project.results / "figures" / "range.pdf").exists()
+    assert not list(tmp_path.glob("**/*.nbi"))
+
+
+def test_init_never_overwrites(tmp_path):
+    (tmp_path / "Snakefile").write_text("mine")
+    with pytest.raises(histerr.HisterrError, match=r"Nothing was written.*Snakefile"):
+        create_project(tmp_path)
+    with pytest.raises(histerr.HisterrError, match="Cannot write"):
+        create_project(tmp_path / "Snakefile")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_environment_pins_and_citation_are_in_step_with_pyproject():
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((REPOSITORY / "environment.yml").read_text())["dependencies"]
+    assert conda == [f"python{project['requires-python']}", *project["dependencies"]]
+    pinned = {
+        line.split("==")[0].lower() for line in (REPOSITORY / "constraints.txt").read_text().splitlines()
+    }
+    for requirements in (project["dependencies"], *project["optional-dependencies"].values()):
+        assert {re.split("[>=]", requirement)[0].lower() for requirement in requirements} <= pinned
+    assert yaml.safe_load((REPOSITORY / "CITATION.cff").read_text())["version"] == histerr.__version__

@@ -1,0 +1,85 @@
+"""Edits rerun what they affect, and nothing else."""
+
+import shutil
+
+import pytest
+
+from projects import assert_same_outputs
+
+pytestmark = pytest.mark.xdist_group("finished")
+
+
+def simulations(plan):
+    return {rule: count for rule, count in plan.items() if rule.startswith(("simulate", "calibrate"))}
+
+
+def test_a_second_run_does_nothing(finished):
+    assert "Nothing to be done" in finished.run()
+
+
+def test_one_core_gives_the_same_bytes_as_two(finished, project):
+    shutil.rmtree(project.results)
+    project.run("paper", cores=1)
+    assert {name for name in project.outputs() if name.endswith(".pdf")} == {
+        "weights.pdf",
+        "delta_u.pdf",
+        "range.pdf",
+    }
+    assert_same_outputs(project, finished)
+
+
+def test_a_new_tolerance_reruns_no_simulation(project):
+    plan = project.planned("--config", "tolerance=0.05")
+    assert {"fit", "plot_range"} <= set(plan)
+    assert not simulations(plan) and "reweight" not in plan
+
+
+def test_a_new_style_only_redraws(project):
+    project.append("scripts/histerr/plots/style.py", "# edited\n")
+    assert {rule.split("_")[0] for rule in project.planned()} == {"plot", "report", "all"}
+
+
+def test_overlays_switch_off_by_redrawing(finished, project):
+    assert {rule.split("_")[0] for rule in project.planned("--config", "overlays=false")} == {
+        "plot",
+        "report",
+        "all",
+    }
+    project.run("paper", "--config", "overlays=false")
+    changed = {name for name, content in project.outputs().items() if content != finished.outputs()[name]}
+    assert changed == {
+        f"{name}.{suffix}" for name in ("weights", "delta_u", "range") for suffix in ("pdf", "png")
+    }
+
+
+def test_an_edit_to_the_sampler_reruns_the_simulations(project):
+    project.append("scripts/histerr/simulation/words.py", "# edited\n")
+    assert {"calibrate", "simulate", "simulate_reference", "plot_range"} <= set(project.planned())
+
+
+@pytest.mark.parametrize("target", ["all", "paper"])
+def test_a_fresh_clone_remakes_its_committed_figures(project, target):
+    for uncommitted in (".snakemake", "results/samples", "results/work"):
+        shutil.rmtree(project.folder / uncommitted)
+    for committed in [*project.results.glob("tables/*"), *project.results.glob("figures/*")]:
+        committed.touch()
+    assert {"plot_weights", "plot_delta_u", "plot_range"} <= set(project.planned(target))
+
+
+def test_more_seeds_compute_only_the_new_blocks(project):
+    assert simulations(project.planned("--config", "n_seeds=1000")) == {}
+    assert "reweight" in project.planned("--config", "n_seeds=1000")
+    assert simulations(project.planned("--config", "n_seeds=1100")) == {
+        "simulate": 1,
+        "simulate_reference": 5,
+    }
+
+
+def test_going_back_to_a_lattice_reuses_its_samples(finished, project):
+    project.run("paper", "--config", "lattice=honeycomb", "size=9")
+    scores = project.table("z_scores")
+    assert set(scores.source) == {"measured"} and scores.z.abs().max() < 4
+    assert project.table("calibration").T0[0] == 1.519
+    assert simulations(project.planned()) == {}
+    project.run("paper")
+    assert_same_outputs(project, finished)

@@ -1,0 +1,159 @@
+"""The whole workflow on a small config: its files, and its numbers against exact ones."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import brentq
+
+import histerr
+from histerr.analysis.density import Density
+from histerr.exact.kaufman import log_density
+from histerr.pipeline.figures import FIGURES
+from histerr.pipeline.tables import read_tables
+from histerr.pipeline.verdicts import claims_table
+
+pytestmark = pytest.mark.xdist_group("finished")
+T0 = 2.269
+EXACT = Density(*log_density(16, 1.5, 3.0))
+
+
+def exact_delta_U(n, delta_T):
+    return EXACT.reweighting_error(T0, T0 + np.atleast_1d(delta_T), np.array([n]))[0][0]
+
+
+def test_the_promised_files_and_columns_exist(finished):
+    columns = {
+        "weights": "T E W",
+        "reference": "T U U_err",
+        "delta_u": "n delta_T delta_U delta_U_err",
+        "range": "n lower lower_err upper upper_err",
+        "fits": "figure branch a a_err b b_err",
+    }
+    for name, promised in columns.items():
+        assert list(finished.table(name))[: len(promised.split())] == promised.split()
+    for name in FIGURES:
+        pdf, png = (finished.outputs()[f"{name}.{suffix}"] for suffix in ("pdf", "png"))
+        assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
+        assert b"CreationDate" not in pdf
+
+
+def test_reference_is_exact_within_its_errors(finished):
+    table = finished.table("reference")
+    T = table["T"].to_numpy()
+    assert np.abs((table.U - EXACT.mean(T)) / table.U_err).max() < 4
+    assert np.abs((table.C - EXACT.specific_heat(T)) / table.C_err).max() < 4
+    assert (finished.table("delta_u").eval("reference_err / delta_U_err") < 0.5).all()
+
+
+def test_delta_u_lies_on_the_exact_curve_with_honest_bars(finished):
+    scores = finished.table("z_scores").query("quantity == 'delta_U'")
+    for n, rows in finished.table("delta_u").groupby("n"):
+        delta_U, spread = EXACT.reweighting_error(T0, T0 + rows.delta_T.to_numpy(), np.array([n]))
+        z = (rows.delta_U - delta_U[0]) / rows.delta_U_err
+        assert z.abs().max() < 4
+        assert scores.z[scores.n == n].to_numpy() == pytest.approx(z.to_numpy(), abs=0.002)
+        assert rows.delta_U_err.to_numpy() == pytest.approx(spread[0] / np.sqrt(600), rel=0.25)
+
+
+def test_ranges_are_exact_within_their_errors(finished):
+    tolerance = 0.04 * 256
+    for row in finished.table("range").itertuples():
+        for sign, value, error in ((-1, row.lower, row.lower_err), (1, row.upper, row.upper_err)):
+            exact = brentq(lambda x, n=row.n: abs(exact_delta_U(n, x)[0]) - tolerance, 0, sign * 0.6)
+            assert abs(value - exact) < 4 * error < 0.25 * abs(exact)
+    scores = finished.table("z_scores").query("quantity in ('lower', 'upper')")
+    assert (scores.error / scores.expected_error).between(0.7, 1.3).all()
+
+
+def test_figure_1_is_the_papers(finished):
+    table = finished.table("weights")
+    assert list(table["T"].unique()) == [2.269, 2.3, 2.4, 2.6]
+    assert table.groupby("T")[["W", "exact"]].sum().to_numpy() == pytest.approx(1, abs=1e-3)
+    at_T0, warmer = (table[table["T"] == T].set_index("E") for T in (2.269, 2.3))
+    assert abs(at_T0.W @ at_T0.index + 1468.416637) < 4 * 98.649258 / np.sqrt(2000)
+    factor = (warmer.W / at_T0.W).dropna()
+    assert np.polyfit(factor.index, np.log(factor), 1)[0] == pytest.approx(1 / 2.269 - 1 / 2.3, rel=1e-5)
+
+
+def test_other_claims_match_the_finite_n_formula(finished):
+    for row in finished.table("ratio_bias").itertuples():
+        # A correlation of up to 0.01 between samples adds 2% to these.
+        assert abs(row.bias + exact_delta_U(row.n, row.delta_T)[0]) < 4 * row.bias_err + 0.02 * abs(row.bias)
+    for row in finished.table("slope").itertuples():
+        assert abs(row.slope - exact_delta_U(row.n, 1e-4)[0] / 1e-4) < 4 * row.slope_err + 0.02 * row.slope
+    for row in finished.table("statistical_error").dropna(subset="regime").itertuples():
+        spread = EXACT.reweighting_error(T0, np.array([T0 + row.delta_T]), np.array([row.n]))[1].item()
+        assert abs(row.spread - spread) < 4 * row.spread_err
+    heat = finished.table("observables").query("observable == 'C' and delta_T == 0").iloc[0]
+    assert abs(heat.deviation - EXACT.specific_heat(T0) / heat.n) < 4 * heat.deviation_err
+    potts = finished.table("munger_novotny").query("delta_T == 0")
+    assert (
+        abs(potts.C - potts.C_true * (1 - 1 / potts.n)) < 4 * potts.C_err + 0.02 * potts.C / potts.n
+    ).all()
+    unthinned, independent = (row for row in finished.table("correlated").iloc[[0, -1]].itertuples())
+    assert abs(unthinned.factor - unthinned.formula) < 4 * unthinned.factor_err
+    assert abs(independent.factor - 1) < 4 * independent.factor_err
+
+
+def test_trusted_intervals_cover_where_the_usual_bar_does_not(finished):
+    table = finished.table("coverage")
+    trusted = table.dropna(subset="trusted")
+    assert len(trusted) >= 3 and (trusted.trusted + 4 * trusted.trusted_err >= 0.95).all()
+    assert table.usual.min() < 0.5
+
+
+def test_calibration_is_recorded_with_the_real_correlation(finished):
+    row = finished.table("calibration").iloc[0]
+    assert row.stride > 1 and row.burn_in > row.stride and pd.isna(row.note)
+    assert abs(row.correlation) < 0.02
+
+
+def test_the_library_gives_the_workflows_samples(finished):
+    stored = histerr.load_runs(finished.blocks()[0])
+    assert np.array_equal(stored.energy, histerr.simulate(size=16, n_samples=100, seed=1).energy)
+
+
+@pytest.mark.parametrize(
+    ("claim", "before", "table", "change", "after"),
+    [
+        ("a_is_of_order_unity", "does not hold", "fits", lambda t: t.assign(a=1.0, a_err=0.1), "holds"),
+        ("range_grows", "holds", "range", lambda t: t.assign(lower=-0.2, upper=0.2), "does not hold"),
+        (
+            "ratio_bias_falls",
+            "holds",
+            "ratio_bias",
+            lambda t: t.assign(bias=t.bias * t.n**0.5),
+            "does not hold",
+        ),
+        ("ratio_bias_falls", "holds", "ratio_bias", lambda t: t.assign(formula=-t.formula), "holds in part"),
+        (
+            "criterion_fits",
+            "holds",
+            "range",
+            lambda t: t.assign(lower=2 * t.lower, upper=2 * t.upper),
+            "does not hold",
+        ),
+        ("histogram_is_gaussian", "holds in part", "gaussian", lambda t: t.assign(gaussian=t.exact), "holds"),
+        ("criterion_fits", "holds", "fits", lambda t: t.assign(a=np.nan), "not tested"),
+    ],
+)
+def test_a_verdict_flips_on_wrong_data(finished, claim, before, table, change, after):
+    tables = read_tables((finished.results / "tables").iterdir())
+    assert set(tables["claims"].verdict[tables["claims"].name == claim]) == {before}
+    judged = claims_table(tables | {table: change(tables[table])})
+    assert set(judged.verdict[judged.name == claim]) == {after}
+
+
+def test_report_is_one_self_contained_page(finished):
+    page = (finished.results / "report.html").read_text(encoding="utf-8")
+    assert page.count('src="data:image/png') == len(FIGURES)
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    text = re.sub(r"<[^>]*>", " ", page)
+    assert "does not hold" in text and "numba" in text and not re.search(r"\bnan\b", text)
+
+
+def test_snakemakes_own_report_works(project):
+    project.run("--report", "snakemake.html")
+    assert "Other claims" in (project.folder / "snakemake.html").read_text(encoding="utf-8")
