@@ -1,8 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
 
+import histerr
+from histerr.simulation.lattices import LATTICES, Lattice
 from histerr.simulation.models import System
+from oracles import FOUR_SIGMA, chi_squared_p, enumerate_states
 
 
 @pytest.mark.parametrize(
@@ -34,3 +39,15 @@ def test_geometry(lattice, closed_walks):
 )
 def test_critical_temperature(model, lattice, states, T_c):
     assert System(model, lattice, 4, states).critical_temperature == T_c
+
+
+@pytest.mark.parametrize("engine", ["lanes", "scalar"])
+def test_the_lattice_added_in_the_docs_works(monkeypatch, engine):
+    page = (Path(__file__).parents[2] / "docs" / "configuration.md").read_text(encoding="utf-8")
+    entry = page.split("```python")[1].split("```")[0]
+    monkeypatch.setitem(LATTICES, *eval(f"{{{entry}}}", {"Lattice": Lattice}).popitem())
+    test_geometry("kagome", [4, 4, 28])
+    runs = histerr.simulate(lattice="kagome", size=2, n_samples=100, engine=engine)
+    assert float(f"{4 / np.log(3 + 2 * np.sqrt(3)):.4g}") == runs.T
+    energy, _ = enumerate_states(runs.plan.system)
+    assert chi_squared_p(runs.energy, energy, np.exp(-energy / runs.T)) > FOUR_SIGMA

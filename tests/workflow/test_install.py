@@ -39,7 +39,8 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     assert (project.folder / "config.yaml").read_bytes() == (REPOSITORY / "config.yaml").read_bytes()
     (project.folder / "config.yaml").write_text(SMALL_CONFIG)
     assert "report_page" in project.planned()
-    assert str(site) in project.run("paper")
+    project.run("paper")
+    assert str(site / "histerr" / "simulation" / "lanes.py") in project.run("paper", "--detailed-summary")
     assert project.table("z_scores").z.abs().max() < 4
     assert (project.results / "figures" / "range.pdf").exists()
     assert not list(tmp_path.glob("**/*.nbi"))

@@ -15,6 +15,14 @@ import histerr
 
 
 include: histerr.snakefile()
+
+
+# What `snakemake` makes when given no target. Add the outputs of your own rules here.
+rule default:
+    input:
+        rules.all.input,
+    localrule: True
+    default_target: True
 """
 
 
