@@ -11,6 +11,7 @@ from histerr.simulation.models import System
 
 @inline_piece
 def _root(parent: Array, site: int) -> int:
+    site = parent[site]  # usually the root already, which makes the loop's test easy to predict
     while parent[site] != site:
         parent[site] = parent[parent[site]]
         site = parent[site]
@@ -29,10 +30,10 @@ def run_swendsen_wang(
     aligned: Array,
 ) -> None:
     """Fill `broken` and `aligned`, taking `stride` steps before each sample."""
-    parent, chosen = np.empty(len(colours), np.uint32), np.empty(len(ends), np.uint32)
+    parent, chosen = np.empty(len(colours), np.uint32), np.empty(len(ends) + len(colours), np.uint32)
     for sample in range(len(broken)):
         for _ in range(stride):
-            # Listing the bonds first needs no branch on a random number, which halves the cost.
+            # Bonds and roots are listed first, because a branch on a random outcome would double the cost.
             count = 0
             for bond in range(len(ends)):
                 chosen[count] = bond
@@ -41,12 +42,18 @@ def run_swendsen_wang(
             for site in range(len(colours)):
                 parent[site] = site
             for bond in chosen[:count]:
-                a, b = _root(parent, ends[bond, 0]), _root(parent, ends[bond, 1])
-                parent[max(a, b)] = min(a, b)
+                here, there = ends[bond, 0], ends[bond, 1]
+                a, b = _root(parent, here), _root(parent, there)
+                parent[max(a, b)] = parent[here] = parent[there] = min(a, b)
 
+            count = 0
+            for site in range(len(colours)):
+                chosen[count] = site
+                count += parent[site] == site
+            for root in chosen[:count]:
+                colours[root] = int(rng.random() * states)
             # A parent comes before its children, so it already has its cluster's new colour.
             for site in range(len(colours)):
-                colours[site] = int(rng.random() * states)
                 colours[site] = colours[parent[site]]
 
         total = 0
