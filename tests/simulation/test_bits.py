@@ -86,7 +86,7 @@ def test_flood_reaches_exactly_the_connected_sites(cell, size):
     origins, marked = rng.integers(sites, size=512), np.zeros((sites, 512), bool)
     marked[origins, range(512)] = True
     marks, links = words_of(marked), make_links(ends, sites, size * cell.basis)
-    call_flood(marks, words_of(present), links, np.zeros(len(links.touching), bool))
+    call_flood(marks, words_of(present), links, np.zeros(links.ahead.shape[:2], bool))
     for reached, bonds, origin in zip(lanes_of(marks[:-1]).T, present.T, origins, strict=True):
         graph = coo_array((np.ones(bonds.sum()), tuple(ends[bonds].T)), shape=(sites, sites))
         labels = connected_components(graph, directed=False)[1]

@@ -1,7 +1,8 @@
 """Find, in every lane at once, the sites that bonds connect to the marked ones.
 
 Sites are taken in lines along x. Within a line a mark travels any distance in one visit; between lines it
-travels as the lines are swept back and forth.
+travels as the lines are swept back and forth. A line takes marks only from behind the sweep, where the
+words are still in the cache.
 """
 
 from typing import NamedTuple
@@ -18,9 +19,9 @@ class Links(NamedTuple):
 
     line_length: int
     onward: Array  # (sites,): the bond to the next site of the line, which is a ring
-    across: Array  # (sites, slots, 2): every other neighbour, and the bond to it
+    across: Array  # (2, sites, slots, 2): in each direction, the neighbours behind a site and their bonds
     slots: tuple[int, ...]  # a tuple's length is known to the compiler, which then unrolls loops over it
-    touching: Array  # (lines, any): the lines that a line has bonds to
+    ahead: Array  # (2, lines, any): in each direction, the lines that a line passes marks to
 
 
 def make_links(ends: Array, sites: int, line_length: int) -> Links:
@@ -31,19 +32,21 @@ def make_links(ends: Array, sites: int, line_length: int) -> Links:
     onward[first[in_line]] = bond[in_line]
     rest = onward[first] != bond
 
-    here, there = np.concatenate([first[rest], second[rest]]), np.concatenate([second[rest], first[rest]])
-    order = np.argsort(here, kind="stable")
-    across = _padded(here[order], np.column_stack([there, np.tile(bond[rest], 2)])[order], sites)
+    # Sweeping up, a mark crosses a bond from its first site to its second; sweeping down, the other way.
+    source = np.concatenate([first[rest], second[rest]])
+    target = np.concatenate([second[rest], first[rest]])
+    direction = np.repeat(np.arange(2, dtype=np.int32), rest.sum())
+    row = direction * sites + target
+    order = np.argsort(row, kind="stable")
+    across = _padded(row[order], np.column_stack([source, np.tile(bond[rest], 2)])[order], 2 * sites)
     unused = across[..., 0] < 0
-    across[unused] = np.column_stack([np.nonzero(unused)[0], np.full(unused.sum(), len(ends))])
+    across[unused] = np.column_stack([np.nonzero(unused)[0] % sites, np.full(unused.sum(), len(ends))])
 
     lines = sites // line_length
-    line, other = np.divmod(
-        np.unique((here // line_length).astype(np.int64) * lines + there // line_length), lines
-    )
-    touching = _padded(line, other, lines)
-    touching = np.where(touching < 0, touching[:, :1], touching)
-    return Links(line_length, onward, across, tuple(range(across.shape[1])), touching)
+    pairs = (direction * lines + source // line_length).astype(np.int64) * lines + target // line_length
+    ahead = _padded(*np.divmod(np.unique(pairs), lines), 2 * lines)
+    ahead = np.where(ahead < 0, np.maximum(ahead[:, :1], 0), ahead).reshape(2, lines, -1)
+    return Links(line_length, onward, across.reshape(2, sites, -1, 2), tuple(range(across.shape[1])), ahead)
 
 
 def _padded(rows: Array, values: Array, row_count: int) -> Array:
@@ -56,18 +59,19 @@ def _padded(rows: Array, values: Array, row_count: int) -> Array:
 
 @piece
 def flood(marks: Array, bonds: Array, links: Links, pending: Array) -> None:
-    """Spread `marks` along `bonds` until nothing changes. `pending` is scratch, one flag a line."""
-    onward, across, lines = links.onward, links.across, len(pending)
+    """Spread `marks` along `bonds` until nothing changes. `pending` is scratch, with shape (2, lines)."""
+    onward, lines = links.onward, pending.shape[1]
     for line in range(lines):
-        pending[line] = True
-    upward, busy = True, True
-    while busy:
-        busy = False
+        pending[0, line] = pending[1, line] = True
+    direction, idle_sweeps = 0, 0
+    while idle_sweeps < 2:
+        idle_sweeps += 1
+        across = links.across[direction]
         for visit in range(lines):
-            line = visit if upward else lines - 1 - visit
-            if not pending[line]:
+            line = lines - 1 - visit if direction else visit
+            if not pending[direction, line]:
                 continue
-            pending[line], busy = False, True
+            pending[direction, line], idle_sweeps = False, 0
             first = line * links.line_length
             last = first + links.line_length - 1
 
@@ -91,8 +95,8 @@ def flood(marks: Array, bonds: Array, links: Links, pending: Array) -> None:
                 store(marks, site, mark)
 
             if any_lane(grown):
-                for k in range(links.touching.shape[1]):
-                    pending[links.touching[line, k]] = True
+                for k in range(links.ahead.shape[2]):
+                    pending[0, links.ahead[0, line, k]] = pending[1, links.ahead[1, line, k]] = True
             if any_lane((mark ^ load(marks, last)) & load(bonds, onward[last])):
-                pending[line] = True
-        upward = not upward
+                pending[1 - direction, line] = True
+        direction = 1 - direction

@@ -57,7 +57,7 @@ class Lanes:
             generators=seed_generators(tosses),
             scratch=allocate(CHUNK + 1),
             tally=allocate(system.bonds.bit_length()),
-            pending=np.zeros(len(self.links.touching), bool),
+            pending=np.zeros(self.links.ahead.shape[:2], bool),
             counts=np.zeros(LANES, np.int32),
             clock=np.zeros(2, np.int64),
         )
