@@ -26,7 +26,7 @@ delta_u:           # Figure 2, and the temperature grid
 
 reference:         # the independent simulations that give the true U(T)
   per_side: 4      # temperatures on each side of T0
-  n_samples: 3000  # per run near T0, and a quarter of that further out
+  n_samples: 2200  # per run at T0, and a fifth of that at the others
 
 munger_novotny:                    # the three-state Potts example, with parameters of our choosing
   size: 16                         # L

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import histerr
 
+SHORT = "n_samples: [10, 30, 100]\nreference: {n_samples: 220}"  # at full length, "sites" takes an hour
 # The first case fills an empty numba cache, which the others then use.
 CASES = {
     "cold": ("paper", ""),
@@ -16,7 +17,8 @@ CASES = {
     "all": ("all", ""),
     "seeds": ("paper", "n_seeds: 10000"),
     "samples": ("paper", "n_samples: [10, 20, 50, 100, 200, 500, 10000]"),
-    "sites": ("paper", "size: 316"),
+    "short": ("paper", SHORT),
+    "sites": ("paper", f"{SHORT}\nsize: 316"),
 }
 
 
@@ -44,7 +46,8 @@ def run(case: str, cache: str) -> None:
             sys.exit(log.read())
         elapsed, cpu = time.monotonic() - start, usage.ru_utime + usage.ru_stime
     gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    print(f"| {case} | {target} | {config} | {elapsed:.0f} | {cpu:.0f} | {gigabytes:.2f} |", flush=True)
+    change = config.replace("\n", "; ")
+    print(f"| {case} | {target} | {change} | {elapsed:.0f} | {cpu:.0f} | {gigabytes:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ properties:
         type: integer
         minimum: 20
         maximum: 100000
-        default: 3000
+        default: 2200
         description: a whole number from 20 to 100000
   munger_novotny:
     properties:

@@ -71,8 +71,8 @@ rule simulate_reference:
         per_side=config["reference"]["per_side"],
         length=config["reference"]["n_samples"],
     resources:
-        **sampling(study.main, 2 * cost.reference_strides(study), cost.reference_samples(study)),
-    priority: 2
+        **sampling(study.main, 4 * cost.reference_strides(study), cost.reference_samples(study)),
+    priority: lambda wildcards: 3 if wildcards.step == "0" else 2
     conda:
         ENVIRONMENT
     script:

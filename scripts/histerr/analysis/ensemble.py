@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from histerr.analysis.reweighting import beta_shift, normalize
 from histerr.arrays import Array, Floats
@@ -60,6 +59,8 @@ def first_crossing(delta_T: Floats, excess: Floats, sign: int) -> Floats:
 
     `excess` has delta_T along its last axis. The result is NaN where it stays negative.
     """
+    from scipy.interpolate import CubicSpline  # takes a second, and most jobs never get here
+
     fine = np.linspace(0, delta_T.max() if sign > 0 else delta_T.min(), 4 * len(delta_T))
     curve = CubicSpline(delta_T, excess, axis=-1)(fine)
     after = np.argmax(curve >= 0, axis=-1)[..., None]

@@ -69,7 +69,7 @@ def analysis_is_short(study: Study) -> bool:
 
 def reference_strides(study: Study) -> float:
     """For an average reference block, whose samples are a fraction of a stride apart."""
-    return PILOT_STRIDES[study.main.engine] + study.settings["reference"]["n_samples"] / 6
+    return PILOT_STRIDES[study.main.engine] + study.settings["reference"]["n_samples"] / 10
 
 
 def reference_samples(study: Study) -> float:

@@ -32,4 +32,4 @@ def reference_temperature(plan: SamplingPlan, span: float, index: int, per_side:
 
 def reference_length(n_samples: int, index: int) -> int:
     """The runs at T0 are most precise near T0, so that is where the reference needs most of its samples."""
-    return n_samples if abs(index) <= 1 else -(-n_samples // 4)
+    return n_samples if index == 0 else -(-n_samples // 5)

@@ -58,11 +58,11 @@ class Study:
         per_side = reference["per_side"]
         folder = f"{self.main.folder}/reference-span{span}-side{per_side}-n{reference['n_samples']}"
         self.reference_block = f"{folder}/step{{step}}-block{{block}}.npz"
-        # Half as many runs as the main set, so that the reference sharpens as n_seeds grows.
+        # As many runs as the main set at T0 and half that elsewhere, so the reference sharpens with n_seeds.
         self.reference_places = [
             (index, block)
             for index in range(-per_side, per_side + 1)
-            for block in self.main.blocks(-(-settings["n_seeds"] // 2))
+            for block in self.main.blocks(-(-settings["n_seeds"] // (2 if index else 1)))
         ]
         self.reference_blocks = [
             self.reference_block.format(step=i, block=b) for i, b in self.reference_places
