@@ -13,6 +13,7 @@ from histerr.exact.kaufman import log_density
 from histerr.pipeline.figures import FIGURES
 from histerr.pipeline.tables import read_tables
 from histerr.pipeline.verdicts import claims_table
+from projects import REPOSITORY
 
 pytestmark = pytest.mark.xdist_group("finished")
 T0 = 2.269
@@ -37,6 +38,17 @@ def test_the_promised_files_and_columns_exist(finished):
         pdf, png = (finished.outputs()[f"{name}.{suffix}"] for suffix in ("pdf", "png"))
         assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
         assert b"CreationDate" not in pdf
+
+
+def test_every_table_and_column_is_documented(finished):
+    page = (REPOSITORY / "docs" / "outputs.md").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"^\| `(\w+)` \| (.*)", page.split("## Tables")[1].split("## ")[0], re.MULTILINE))
+    tables = read_tables((finished.results / "tables").iterdir())
+    assert set(rows) == set(tables)
+    for name, table in tables.items():
+        documented = set(re.findall(r"`(\w+)`", re.sub(r"\(.*?\)", "", rows[name])))
+        assert documented <= set(table), name
+        assert all(column == "note" or column.endswith("_err") for column in set(table) - documented), name
 
 
 def test_reference_is_exact_within_its_errors(finished):

@@ -70,5 +70,6 @@ def report_file(name):
 
 
 onstart:
-    for message in filter(None, [*study.cautions, cost.long_run_notice(study, workflow.cores)]):
+    at_once = workflow.resource_settings.cores or workflow.resource_settings.nodes or 1  # a cluster sets no cores
+    for message in filter(None, [*study.cautions, cost.long_run_notice(study, at_once)]):
         logger.warning(f"histerr: {message}")

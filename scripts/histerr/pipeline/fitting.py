@@ -14,7 +14,7 @@ COLUMNS = [
     *("figure", "branch", "a", "a_err", "b", "b_err", "a_sigma", "a_sigma_err", "rms_residual"),
     *("n_min", "n_max", "delta_T_min", "delta_T_max", "T0", "sigma", "note"),
 ]
-NO_MINIMUM = "the fit failed: no allowed value of a minimizes the residual"
+NO_MINIMUM = "the fit failed: no allowed a makes the equation follow these data"
 
 
 def _rounded(value: float) -> float:

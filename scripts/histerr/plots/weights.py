@@ -13,7 +13,7 @@ def draw(tables: Tables, overlays: bool) -> Figure:
     table = tables["weights"]
     groups, sampled = table.groupby("T", sort=False), table.E[table.W > 0]
     exact = overlays and table.exact.notna().any()
-    figure = Figure(figsize=(ONE_PANEL[0], 1.2 + 0.85 * len(groups)))
+    figure = Figure(figsize=(ONE_PANEL[0], 1.0 + 0.95 * len(groups)))
     column = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
     # Far from T0 one sample can take most of the weight. Showing it whole would flatten the rest.
     ceiling = CEILING * np.nanmax([groups.W.max().min(), table.exact.max()])
@@ -26,10 +26,9 @@ def draw(tables: Tables, overlays: bool) -> Figure:
         top = min(1.35 * np.nanmax([rows.W.max(), rows.exact.max() if exact else 0]), ceiling)
         axes.set_ylim(0, top)
         if rows.W.max() > top:
-            label = f"peak {rows.W.max():.2g},\noff the scale"
-            axes.text(0.975, 0.88, label, transform=axes.transAxes, ha="right", va="top", fontsize=8)
+            axes.set_title(f"peak {rows.W.max():.2g}, off the scale", loc="right", fontsize=8, pad=3)
         axes.locator_params(axis="y", nbins=3)
-        axes.text(0.025, 0.88, f"$T = {T:g}$", transform=axes.transAxes, va="top")
+        axes.set_title(f"$T = {T:g}$", loc="left", pad=3)
     column[-1].set_xlabel("$E$  $(J)$")
     column[-1].locator_params(axis="x", nbins=6)
     figure.supylabel("$W(E)$, scaled to sum to one", fontsize="medium")
