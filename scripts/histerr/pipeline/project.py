@@ -19,6 +19,8 @@ include: histerr.snakefile()
 
 # What `snakemake` makes when given no target. Add the outputs of your own rules here.
 rule default:
+    message:
+        "Everything is up to date. Start with report.html in the output folder."
     input:
         rules.all.input,
     localrule: True
