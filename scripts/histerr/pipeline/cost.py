@@ -17,7 +17,7 @@ def step_seconds(simulation: Simulation) -> float:
     system = simulation.system
     if simulation.engine == "scalar":
         return simulation.width * system.bonds * 11e-9
-    return system.bonds * 30e-9 * (1 + system.sites**0.5 / 70)
+    return system.bonds * 45e-9 * (1 + system.sites**0.5 / 70)
 
 
 def expected_stride(simulation: Simulation) -> float:
