@@ -14,8 +14,8 @@ SMALL_CONFIG = (REPOSITORY / "tests" / "data" / "small.yaml").read_text()
 
 
 class Project:
-    def __init__(self, folder, environment=None):
-        self.folder = Path(folder)
+    def __init__(self, folder, environment=None, python=sys.executable):
+        self.folder, self.python = Path(folder), python
         self.results = self.folder / "results"
         self.environment = os.environ | (environment or {})
 
@@ -32,7 +32,7 @@ class Project:
         return Project(shutil.copytree(self.folder, folder))
 
     def command(self, *arguments, cores=2):
-        return [sys.executable, "-m", "snakemake", "--cores", str(cores), *arguments]
+        return [self.python, "-m", "snakemake", "--cores", str(cores), *arguments]
 
     def run(self, *arguments, cores=2, succeeds=True):
         """Snakemake's output."""

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from pathlib import Path
 
 import pytest
 import yaml
@@ -31,7 +32,9 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     }
     (tmp_path / "cache").mkdir()
     (tmp_path / "cache" / "histerr").touch()
-    project = Project(tmp_path / "my study", environment)
+    (tmp_path / "Ann's env").symlink_to(sys.prefix)
+    python = tmp_path / "Ann's env" / Path(sys.executable).relative_to(sys.prefix)
+    project = Project(tmp_path / "my study", environment, python)
 
     subprocess.run(
         [sys.executable, "-m", "histerr", "init", project.folder], env=project.environment, check=True
@@ -43,7 +46,7 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     assert str(site / "histerr" / "simulation" / "lanes.py") in project.run("paper", "--detailed-summary")
     assert project.table("z_scores").z.abs().max() < 4
     assert (project.results / "figures" / "range.pdf").exists()
-    assert not list(tmp_path.glob("**/*.nbi"))
+    assert not [path for folder in (site, project.folder) for path in folder.glob("**/*.nbi")]
 
 
 def test_init_never_overwrites(tmp_path):

@@ -16,11 +16,12 @@ from histerr.errors import HisterrError
 from histerr.pipeline import cost
 from histerr.pipeline.config import load_settings
 from histerr.pipeline.figures import FIGURES, PAPER_FIGURES
-from histerr.pipeline.project import PROJECT, share_package_with_jobs
+from histerr.pipeline.job_environment import prepare_job_environment
+from histerr.pipeline.project import PROJECT
 from histerr.pipeline.sources import code, portable
 from histerr.pipeline.study import CORRELATED_SAMPLES, MUNGER_NOVOTNY_SAMPLES, Study
 
-share_package_with_jobs()
+prepare_job_environment()
 
 # Not `configfile:`, which stops at UTF-16 with a traceback and takes a duplicate key in silence.
 own_config = Path("config.yaml") if Path("config.yaml").exists() else Path(workflow.basedir, "config.yaml")

@@ -1,6 +1,5 @@
 """Where the workflow's files are, and `histerr init`."""
 
-import os
 from pathlib import Path
 
 from histerr.errors import HisterrError
@@ -31,14 +30,6 @@ rule default:
 def snakefile() -> str:
     """The path of the workflow's Snakefile, for another Snakefile to include."""
     return str(PROJECT / "Snakefile")
-
-
-def share_package_with_jobs() -> None:
-    """In a checkout, make the rules' scripts import this histerr even if another is installed."""
-    if PACKAGE.is_relative_to(PROJECT):
-        os.environ["PYTHONPATH"] = os.pathsep.join(
-            filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")])
-        )
 
 
 def create_project(folder: Path) -> list[Path]:
