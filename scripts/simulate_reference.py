@@ -1,4 +1,4 @@
-"""Sample one block of runs at one reference temperature, after a pilot of its own."""
+"""Sample one block of runs at one reference temperature. Away from T0 it needs a pilot of its own."""
 
 from dataclasses import replace
 
@@ -12,7 +12,8 @@ from histerr.sampling.storage import save_runs
 with current_job() as job:
     main, index, first = read_plan(job), int(job.wildcards.step), job.params.runs * int(job.wildcards.block)
     T = reference_temperature(main, job.params.span, index, job.params.per_side)
-    plan = calibrate(main.system, T, main.engine, main.seed, 4 * job.config["max_stride"])
+    max_stride = 4 * job.config["max_stride"]
+    plan = main if T == main.T else calibrate(main.system, T, main.engine, main.seed, max_stride)
     # Errors come from whole runs, so these samples may be correlated, and are cheaper for it.
     plan = replace(plan, stride=max(1, round(1.5 * plan.tau)))
     runs, length = range(first, first + job.params.runs), reference_length(job.params.length, index)
