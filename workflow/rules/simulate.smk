@@ -22,7 +22,7 @@ for name, simulation in study.pilots.items():
         params:
             simulation=simulation.params,
         resources:
-            **sampling(simulation, 0, 4 * cost.pilot_steps(simulation)),
+            **sampling(simulation, cost.PILOT_STRIDES[simulation.engine], 4 * cost.pilot_steps(simulation)),
         priority: 4 if simulation == study.main else 0
         conda:
             ENVIRONMENT

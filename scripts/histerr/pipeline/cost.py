@@ -36,10 +36,8 @@ def pilot_steps(simulation: Simulation) -> float:
 
 
 def sampling_seconds(simulation: Simulation, strides: float) -> float:
-    """A block that runs for this many strides, or a pilot if that is zero."""
-    return (
-        (strides or PILOT_STRIDES[simulation.engine]) * expected_stride(simulation) * step_seconds(simulation)
-    )
+    """A block that runs for this many strides."""
+    return strides * expected_stride(simulation) * step_seconds(simulation)
 
 
 def runtime_minutes(seconds: float, attempt: int) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from histerr.analysis.criterion import rule_of_thumb
 from histerr.analysis.density import Density
 from histerr.analysis.ensemble import resampling_weights
 from histerr.analysis.multihistogram import check_overlap, join_histograms
@@ -43,7 +44,7 @@ class Reference(Stored):
 
     def index(self, units: float) -> int:
         """The grid point nearest to T0 + units T0^2 / sigma."""
-        return int(np.argmin(np.abs(self.delta_T - units * self.T0**2 / self.sigma)))
+        return int(np.argmin(np.abs(self.delta_T - units * rule_of_thumb(self.T0, self.sigma))))
 
     def table(self) -> pd.DataFrame:
         columns = {"T": self.T}
