@@ -29,6 +29,7 @@ lint: .venv/has-lint
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 check-results: .venv/has-run
+	rm -rf results/regenerated
 	$(SNAKEMAKE) --config outdir=results/regenerated
 	$(BIN)/python -m histerr.pipeline.comparison results results/regenerated
 

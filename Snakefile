@@ -20,9 +20,7 @@ rule paper:
     message:
         "The paper's figures are up to date."
     input:
-        study.blocks,
-        study.reference_blocks,
-        study.single_run,
+        study.files("samples", "reference", "weights"),
         REFERENCE,
         DEVIATIONS,
         tables("calibration", "reference", "z_scores"),
@@ -35,8 +33,7 @@ rule all:
         "Everything is up to date. Start with report.html in the output folder."
     input:
         rules.paper.input,
-        study.chain,
-        study.potts_runs,
+        study.files("correlated", "munger_novotny"),
         figures(FIGURES),
         study.path("report.html"),
     localrule: True

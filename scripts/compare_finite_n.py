@@ -1,6 +1,5 @@
 """Compute the finite-n curves, and the z-scores of the measurements against them."""
 
-from histerr.pipeline.blocks import read_plan
 from histerr.pipeline.deviations import Deviations
 from histerr.pipeline.expectations import finite_n_tables, z_score_table
 from histerr.pipeline.job import current_job, log
@@ -10,7 +9,7 @@ from histerr.pipeline.tables import write_table
 
 with current_job() as job:
     reference, data = Reference.load(job.input.reference), Deviations.load(job.input.deviations)
-    density, source = best_density(read_plan(job).system, reference.T, reference.density)
+    density, source = best_density(job.params.study.system, reference.T, reference.density)
     curves, ranges = finite_n_tables(density, source, data, job.params.tolerance)
     scores = z_score_table(density, data, reference.U[0], job.params.tolerance, curves, ranges)
     log.info("the largest |z| against the %s density of states is %.1f", source, scores.z.abs().max())

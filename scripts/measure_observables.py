@@ -1,13 +1,12 @@
 """Write tables/observables.csv and tables/breakdown.csv."""
 
-from histerr.pipeline.blocks import main_runs
 from histerr.pipeline.claims.observables import observables_tables
 from histerr.pipeline.job import current_job
 from histerr.pipeline.reference import Reference
 from histerr.pipeline.tables import read_table, write_table
 
 with current_job() as job:
-    runs, n, fits = main_runs(job), job.params.n, read_table(job.input.fits)
+    runs, n, fits = job.params.study.main_runs(), job.params.n, read_table(job.input.fits)
     reference = Reference.load(job.input.reference)
     curves, breakdown = observables_tables(
         runs.energy[:, :n], runs.magnetization[:, :n], reference, fits, runs.plan.seed

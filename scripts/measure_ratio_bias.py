@@ -1,6 +1,5 @@
 """Write tables/ratio_bias.csv."""
 
-from histerr.pipeline.blocks import main_runs
 from histerr.pipeline.claims.ratio_bias import ratio_bias_table
 from histerr.pipeline.job import current_job
 from histerr.pipeline.reference import Reference
@@ -8,6 +7,8 @@ from histerr.pipeline.tables import write_table
 
 with current_job() as job:
     write_table(
-        ratio_bias_table(main_runs(job).energy, job.params.n_samples, Reference.load(job.input.reference)),
+        ratio_bias_table(
+            job.params.study.main_runs().energy, job.params.n_samples, Reference.load(job.input.reference)
+        ),
         job.output[0],
     )

@@ -1,14 +1,13 @@
 """Reweight every run, for every n, to the temperature grid."""
 
-from histerr.pipeline.blocks import main_blocks, read_plan
 from histerr.pipeline.deviations import measure_deviations
 from histerr.pipeline.job import current_job
 from histerr.pipeline.reference import Reference
 from histerr.pipeline.tables import write_table
 
 with current_job() as job:
-    plan = read_plan(job)
-    energies = (plan.system.energy(run) for block in main_blocks(job) for run in block.broken)
+    plan = job.params.study.main.plan()
+    energies = (plan.system.energy(run) for block in job.params.study.main_blocks() for run in block.broken)
     deviations = measure_deviations(
         energies, job.params.n_samples, Reference.load(job.input.reference), plan.seed
     )

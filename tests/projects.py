@@ -8,9 +8,27 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
+
+from histerr.pipeline.config import layer, load_settings
+from histerr.pipeline.study import Study
 
 REPOSITORY = Path(__file__).parents[1]
 SMALL_CONFIG = (REPOSITORY / "tests" / "data" / "small.yaml").read_text()
+FIRST_RELEASE = "d2027b1"
+
+
+def study_of(**settings):
+    return Study(load_settings([layer(settings, "--config")]))
+
+
+def first_release(folder):
+    """The first release's files, from the repository's history."""
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=REPOSITORY, capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the repository's whole history")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    return folder
 
 
 class Project:
@@ -50,6 +68,22 @@ class Project:
         output = self.run("--dry-run", *arguments)
         return {
             rule: int(count) for rule, count in re.findall(r"^(?!total)(\w+) +(\d+)$", output, re.MULTILINE)
+        }
+
+    def simulations(self, *arguments):
+        planned = self.planned(*arguments)
+        return {rule: count for rule, count in planned.items() if rule.startswith(("simulate", "calibrate"))}
+
+    def sample_files(self):
+        """Each stored file's identity, time and content."""
+        return {
+            str(path.relative_to(self.results)): (
+                path.stat().st_ino,
+                path.stat().st_mtime_ns,
+                path.read_bytes(),
+            )
+            for path in self.results.glob("samples/**/*")
+            if path.is_file()
         }
 
     def append(self, name, text):

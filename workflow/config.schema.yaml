@@ -31,6 +31,7 @@ properties:
   max_stride: {type: integer, minimum: 1, maximum: 100000, default: 1000, description: a whole number from 1 to 100000}
   overlays: {type: boolean, default: true, description: true or false}
   outdir: {type: string, pattern: '^[^{}\n]+$', default: results, description: a folder's path without braces}
+  own_keys: {type: array, items: {type: string}, default: [], description: a list of names}
   weights:
     properties:
       size:

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from histerr.errors import HisterrError
-from histerr.pipeline.config import load_settings, read_schema
+from histerr.pipeline.config import layer, load_settings, read_schema
 from histerr.pipeline.config_file import read_config
 from projects import REPOSITORY
 
@@ -15,7 +15,7 @@ def load(tmp_path):
     def load(content, **overrides):
         path = tmp_path / "config.yaml"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_settings([path], overrides)
+        return load_settings([read_config(path), layer(overrides, "--config")])
 
     return load
 
@@ -62,7 +62,8 @@ def test_defaults_are_the_papers(load):
         (CLEAN.replace("size", "\tsize"), r"line 2: "),
         (CLEAN.replace("1000]", "1000"), r"line 4: "),
         (CLEAN.replace("T0", "t0"), r"line 3: t0 is not a setting. Did you mean T0"),
-        (CLEAN.replace("span", "spam"), r"line 6: delta_u.spam is not a setting.*Allowed: n, span"),
+        (CLEAN.replace("span", "reach"), r"line 6: delta_u.reach is not a setting.*Allowed: n, span"),
+        ("own_keys: [size]", "size is one of histerr's keys"),
         ("size: 1e9\nmodel: xy", r"(?s)model is 'xy'.*ising, potts.*size is '1e9'.*2 to 4096"),
         ("size:", "size is empty"),
         ("size: 3.5", "whole number"),
@@ -92,7 +93,7 @@ def test_every_key_is_documented_and_the_shipped_config_is_valid():
         REPOSITORY / "config.yaml",
         (REPOSITORY / "docs" / "configuration.md").read_text(encoding="utf-8"),
     )
-    assert set(read_config(path)[0]) <= set(load_settings([path], {}))
+    assert set(read_config(path)[0]) <= set(load_settings([read_config(path)]))
     keys = {
         f"{key}.{inner}" if inner else key
         for key, rule in read_schema()["properties"].items()

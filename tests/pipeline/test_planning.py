@@ -11,13 +11,12 @@ from hypothesis import strategies as st
 import histerr
 from histerr.pipeline import cost
 from histerr.pipeline.calibration_table import calibration_table
-from histerr.pipeline.config import load_settings
 from histerr.pipeline.grading import Check
 from histerr.pipeline.grid import delta_T_grid, reference_temperature
-from histerr.pipeline.study import Study
 from histerr.sampling import chains
 from histerr.sampling.plan import SamplingPlan
 from histerr.simulation.models import System
+from projects import study_of
 
 PLAN = SamplingPlan(System("ising", "square", 100), 2.269, "lanes", 1, 5, 80, 13, 2.5, 352.0)
 
@@ -31,12 +30,10 @@ def test_grid_holds_T0_stays_positive_and_is_spanned_by_the_reference(T0, sigma,
     assert ends == pytest.approx(T0 + np.array([grid[0], 0, grid[-1]]))
 
 
-def test_only_a_long_run_is_announced_and_resources_follow_the_config(tmp_path):
-    small, large = (Study(load_settings([], {"size": size, "outdir": tmp_path})) for size in (100, 1000))
-    assert cost.long_run_notice(small, 2) is None
-    assert "CPU hours" in cost.long_run_notice(large, 2)
-    assert cost.sampling_seconds(large.main, 1000) > 100 * cost.sampling_seconds(small.main, 1000)
-    assert cost.sampling_megabytes(large.main, 1000) > cost.sampling_megabytes(small.main, 1000) + 256
+def test_resources_follow_the_config():
+    small, large = (study_of(size=size, engine="lanes").blocks["samples"][0] for size in (100, 1000))
+    assert cost.sampling_seconds(large) > 100 * cost.sampling_seconds(small)
+    assert cost.sampling_megabytes(large) > cost.sampling_megabytes(small) + 256
 
 
 def test_a_long_job_shows_progress(monkeypatch, caplog):

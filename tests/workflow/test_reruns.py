@@ -9,10 +9,6 @@ from projects import assert_same_outputs
 pytestmark = pytest.mark.xdist_group("finished")
 
 
-def simulations(plan):
-    return {rule: count for rule, count in plan.items() if rule.startswith(("simulate", "calibrate"))}
-
-
 def test_a_second_run_does_nothing(finished):
     assert "Nothing to be done" in finished.run()
 
@@ -31,7 +27,7 @@ def test_one_core_gives_the_same_bytes_as_two(finished, project):
 def test_a_new_tolerance_reruns_no_simulation(project):
     plan = project.planned("--config", "tolerance=0.05")
     assert {"fit", "plot_range"} <= set(plan)
-    assert not simulations(plan) and "reweight" not in plan
+    assert not {"calibrate", "simulate", "reweight"} & set(plan)
 
 
 def test_a_new_style_only_redraws(project):
@@ -52,9 +48,9 @@ def test_overlays_switch_off_by_redrawing(finished, project):
     }
 
 
-def test_an_edit_to_the_sampler_reruns_the_simulations(project):
-    project.append("scripts/histerr/simulation/words.py", "# edited\n")
-    assert {"calibrate", "simulate", "simulate_reference", "plot_range"} <= set(project.planned())
+def test_an_edit_to_the_analysis_reruns_it(project):
+    project.append("scripts/histerr/analysis/reweighting.py", "# edited\n")
+    assert {"reference", "reweight", "fit", "plot_range"} <= set(project.planned())
 
 
 @pytest.mark.parametrize("target", ["all", "paper"])
@@ -67,12 +63,9 @@ def test_a_fresh_clone_remakes_its_committed_figures(project, target):
 
 
 def test_more_seeds_compute_only_the_new_blocks(project):
-    assert simulations(project.planned("--config", "n_seeds=1000")) == {}
+    assert project.simulations("--config", "n_seeds=1000") == {}
     assert "reweight" in project.planned("--config", "n_seeds=1000")
-    assert simulations(project.planned("--config", "n_seeds=1100")) == {
-        "simulate": 1,
-        "simulate_reference": 5,
-    }
+    assert project.simulations("--config", "n_seeds=1100") == {"calibrate": 4, "simulate": 6}
 
 
 def test_going_back_to_a_lattice_reuses_its_samples(finished, project):
@@ -80,6 +73,6 @@ def test_going_back_to_a_lattice_reuses_its_samples(finished, project):
     scores = project.table("z_scores")
     assert set(scores.source) == {"measured"} and scores.z.abs().max() < 4
     assert project.table("calibration").T0[0] == 1.519
-    assert simulations(project.planned()) == {}
+    assert project.simulations() == {}
     project.run("paper")
     assert_same_outputs(project, finished)

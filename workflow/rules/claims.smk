@@ -76,7 +76,7 @@ rule observables:
         study.log("observables"),
     params:
         **RUN_PARAMS,
-        n=config["delta_u"]["n"],
+        n=settings["delta_u"]["n"],
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -90,8 +90,7 @@ rule correlated:
     message:
         "{rule}: The factor 1 + 2 tau / tau_s."
     input:
-        plan=study.main.plan,
-        chain=study.chain,
+        runs=study.files("correlated"),
         reference=REFERENCE,
         code=code("measure_correlated.py"),
     output:
@@ -99,8 +98,7 @@ rule correlated:
     log:
         study.log("correlated"),
     params:
-        simulation=study.main.params,
-        length=CORRELATED_SAMPLES,
+        study=study,
         tolerance=study.tolerance,
     resources:
         **ANALYSIS,
@@ -115,17 +113,15 @@ rule munger_novotny:
     message:
         "{rule}: The Potts specific heat from short runs."
     input:
-        plan=study.potts.plan,
-        runs=study.potts_runs,
+        runs=study.files("munger_novotny"),
         code=code("measure_munger_novotny.py"),
     output:
         study.table("munger_novotny"),
     log:
         study.log("munger_novotny"),
     params:
-        simulation=study.potts.params,
-        length=MUNGER_NOVOTNY_SAMPLES,
-        n_samples=config["munger_novotny"]["n_samples"],
+        study=study,
+        n_samples=settings["munger_novotny"]["n_samples"],
     resources:
         **LIGHT,
     localrule: True
@@ -192,7 +188,7 @@ rule coverage:
         study.log("coverage"),
     params:
         **RUN_PARAMS,
-        shown=sorted({config["delta_u"]["n"], study.n_max}),
+        shown=sorted({settings["delta_u"]["n"], study.n_max}),
     resources:
         **ANALYSIS,
     priority: 1

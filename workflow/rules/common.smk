@@ -1,5 +1,6 @@
 """Load and check the config, and define what the rules share."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -14,33 +15,29 @@ if (SCRIPTS / "histerr").is_dir():
 
 from histerr.errors import HisterrError
 from histerr.pipeline import cost
-from histerr.pipeline.config import load_settings
+from histerr.pipeline.caller import study_for
 from histerr.pipeline.figures import FIGURES, PAPER_FIGURES
 from histerr.pipeline.job_environment import prepare_job_environment
 from histerr.pipeline.project import PROJECT
 from histerr.pipeline.sources import code, portable
-from histerr.pipeline.study import CORRELATED_SAMPLES, MUNGER_NOVOTNY_SAMPLES, Study
 
 prepare_job_environment()
 
-# Not `configfile:`, which stops at UTF-16 with a traceback and takes a duplicate key in silence.
-own_config = Path("config.yaml") if Path("config.yaml").exists() else Path(workflow.basedir, "config.yaml")
 try:
-    settings = load_settings([own_config, *workflow.overwrite_configfiles], workflow.config_settings.config)
+    study, config_warnings = study_for(workflow, config)
 except HisterrError as error:
     print(f"histerr: {error}", file=sys.stderr)
     sys.exit(1)
-config.clear()
-config.update(settings)
-study = Study(settings)
+settings = study.settings
 
 ENVIRONMENT = str(PROJECT / "environment.yml")
+SAMPLES, LOGS = study.path("samples"), study.path("logs")
 REFERENCE = study.path("work/reference.npz")
 DEVIATIONS = study.path("work/deviations.npz")
 
 # For the rules that read the runs at T0
-RUNS = {"plan": study.main.plan, "blocks": study.blocks}
-RUN_PARAMS = {"simulation": study.main.params, "n_samples": config["n_samples"], "n_seeds": config["n_seeds"]}
+RUNS = {"runs": study.files("samples")}
+RUN_PARAMS = {"study": study, "n_samples": settings["n_samples"], "n_seeds": settings["n_seeds"]}
 SHORT_ANALYSIS = cost.analysis_is_short(study)
 ANALYSIS = {
     "mem_mb": cost.analysis_megabytes(study),
@@ -49,13 +46,9 @@ ANALYSIS = {
 LIGHT = {"mem_mb": 600, "runtime": 5}
 
 
-def sampling(simulation, strides, samples):
-    """The resources of a job that simulates for this many strides and keeps this many samples a run."""
-    seconds = cost.sampling_seconds(simulation, strides)
-    return {
-        "mem_mb": cost.sampling_megabytes(simulation, samples),
-        "runtime": lambda wildcards, attempt: cost.runtime_minutes(seconds, attempt),
-    }
+def one_of(names):
+    """A wildcard constraint that allows just these names."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def tables(*names):
@@ -72,5 +65,7 @@ def report_file(name):
 
 onstart:
     at_once = workflow.resource_settings.cores or workflow.resource_settings.nodes or 1  # a cluster sets no cores
-    for message in filter(None, [*study.cautions, cost.long_run_notice(study, at_once)]):
+    planned = [job.params.item for job in workflow.dag.needrun_jobs() if hasattr(job.params, "item")]
+    notice = cost.long_run_notice(list(map(cost.sampling_seconds, planned)), at_once)
+    for message in filter(None, [*config_warnings, *study.cautions, notice]):
         logger.warning(f"histerr: {message}")

@@ -9,7 +9,7 @@ for name, spec in FIGURES.items():
         message:
             "{rule}"
         input:
-            tables=tables(*spec.tables, *(spec.overlays if config["overlays"] else ())),
+            tables=tables(*spec.tables, *(spec.overlays if settings["overlays"] else ())),
             code=code("draw_figure.py", f"histerr.plots.{name}"),
         output:
             figures([name], ["pdf"]),
@@ -24,7 +24,7 @@ for name, spec in FIGURES.items():
         params:
             module=f"histerr.plots.{name}",
             title=study.title(name),
-            overlays=config["overlays"],
+            overlays=settings["overlays"],
         resources:
             **LIGHT,
         localrule: True

@@ -26,17 +26,16 @@ rule weights:
     message:
         "{rule}: Figure 1: W(E)."
     input:
-        plan=study.single.plan,
-        run=study.single_run,
+        runs=study.files("weights"),
         code=code("measure_weights.py"),
     output:
         study.table("weights"),
     log:
         study.log("weights"),
     params:
-        simulation=study.single.params,
-        length=config["weights"]["n_samples"],
-        temperatures=config["weights"]["temperatures"],
+        study=study,
+        length=settings["weights"]["n_samples"],
+        temperatures=settings["weights"]["temperatures"],
     resources:
         **LIGHT,
     localrule: True
@@ -50,8 +49,7 @@ rule reference:
     message:
         "{rule}: The true U(T), by multi-histogram reweighting."
     input:
-        plan=study.main.plan,
-        blocks=study.reference_blocks,
+        runs=study.files("reference"),
         code=code("join_reference.py"),
     output:
         reference=REFERENCE,
@@ -59,11 +57,10 @@ rule reference:
     log:
         study.log("reference"),
     params:
-        simulation=study.main.params,
-        places=study.reference_places,
-        span=config["delta_u"]["span"],
-        per_side=config["reference"]["per_side"],
-        length=config["reference"]["n_samples"],
+        study=study,
+        span=settings["delta_u"]["span"],
+        per_side=settings["reference"]["per_side"],
+        length=settings["reference"]["n_samples"],
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -110,8 +107,8 @@ rule fit:
         study.log("fit"),
     params:
         tolerance=study.tolerance,
-        n=config["delta_u"]["n"],
-        window=config["delta_u"]["fit_window"],
+        n=settings["delta_u"]["n"],
+        window=settings["delta_u"]["fit_window"],
     resources:
         **LIGHT,
     localrule: True
@@ -125,7 +122,6 @@ rule finite_n:
     message:
         "{rule}: What the points should be, and their z-scores."
     input:
-        plan=study.main.plan,
         reference=REFERENCE,
         deviations=DEVIATIONS,
         code=code("compare_finite_n.py"),
@@ -136,7 +132,7 @@ rule finite_n:
     log:
         study.log("finite_n"),
     params:
-        simulation=study.main.params,
+        study=study,
         tolerance=study.tolerance,
     resources:
         **ANALYSIS,

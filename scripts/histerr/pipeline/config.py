@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,9 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from histerr.errors import HisterrError
-from histerr.pipeline.config_file import Places, read_config
+from histerr.pipeline.config_file import Layer, Places
 from histerr.pipeline.project import PROJECT
-from histerr.simulation.engines import RUNS_PER_BLOCK, choose_engine
+from histerr.simulation.engines import choose_engine, runs_per_block
 from histerr.simulation.lattices import LATTICES
 from histerr.simulation.models import System
 
@@ -30,19 +30,36 @@ def read_schema() -> Settings:
     return schema
 
 
-def load_settings(files: Sequence[Path], overrides: Mapping[str, Any]) -> Settings:
-    """Later files override earlier ones, and `overrides` all. Every mistake is named in one error."""
+def layer(values: Mapping[str, Any], place: str) -> Layer:
+    """Settings that come from no file."""
+    return values, dict.fromkeys(_dotted_keys(values), place)
+
+
+def load_settings(layers: Iterable[Layer]) -> Settings:
+    """Later layers override earlier ones. Every mistake is named in one error."""
     given: Settings = {}
     places: Places = {}
-    for values, found in [*map(read_config, files), (overrides, None)]:
+    for values, found in layers:
         _merge(given, values)
-        places |= dict.fromkeys(_dotted_keys(values), "--config") if found is None else found
-    problems: list[str] = []
-    settings = _checked_section(given, read_schema(), "", places, problems)
+        places |= found
+    schema, problems = read_schema(), list[str]()
+    for key in _coerce(given.get("own_keys", []), schema["properties"]["own_keys"]):
+        if str(key) in schema["properties"]:
+            problems.append(f"{places['own_keys']}: {key} is one of histerr's keys. Rename yours.")
+        else:
+            given.pop(str(key), None)
+    settings = _checked_section(given, schema, "", places, problems)
     if problems:
         raise HisterrError("\n".join(problems))
     _resolve(settings)
     return settings
+
+
+def suggestion(key: object, known: Iterable[str]) -> str | None:
+    """The known key that `key` is likely a slip for."""
+    spelling = {name.lower(): name for name in known}
+    close = get_close_matches(str(key).lower(), spelling, n=1, cutoff=0.7)
+    return spelling[close[0]] if close else None
 
 
 def system_of(settings: Settings) -> System:
@@ -70,18 +87,16 @@ def _checked_section(
     known = schema["properties"]
     for key in given:
         if key not in known:
-            spelling = {name.lower(): name for name in known}
-            close = get_close_matches(str(key).lower(), spelling, n=1)
-            hint = f" Did you mean {spelling[close[0]]}?" if close else ""
-            problems.append(
-                f"{places[prefix + key]}: {prefix}{key} is not a setting.{hint} Allowed: {', '.join(known)}."
-            )
+            meant = suggestion(key, known)
+            hint = f"Did you mean {meant}?" if meant else f"Allowed: {', '.join(known)}."
+            own = "" if prefix else " If it is a key of your own, list it in own_keys."
+            problems.append(f"{places[f'{prefix}{key}']}: {prefix}{key} is not a setting. {hint}{own}")
 
     settings = {}
     for key, rule in known.items():
         name, raw = prefix + key, given.get(key, rule.get("default", {}))
         if "properties" in rule:
-            if isinstance(raw, dict) or raw == "":
+            if isinstance(raw, dict) or raw in ("", None):
                 settings[key] = _checked_section(raw or {}, rule, f"{name}.", places, problems)
             else:
                 problems.append(
@@ -131,13 +146,13 @@ def _coerce(value: Any, rule: Settings) -> Any:
 
 
 def _resolve(settings: Settings) -> None:
-    """Replace `critical` and `auto` by their values, and check the keys against each other."""
+    """Replace `critical` and the like by their values, and check the keys against each other."""
     system = system_of(settings)
     if settings["T0"] == "critical":
         if system.critical_temperature is None:
             raise HisterrError(f"No critical temperature is known for {system}. Set T0 to a number.")
         settings["T0"] = system.critical_temperature
-    settings["engine"] = engine = choose_engine(system, settings["engine"])
+    engine = choose_engine(system, settings["engine"])
     settings["outdir"] = Path(settings["outdir"]).expanduser().as_posix()
     if blocking := [
         path for path in (Path(settings["outdir"]), *Path(settings["outdir"]).parents) if path.is_file()
@@ -145,7 +160,7 @@ def _resolve(settings: Settings) -> None:
         raise HisterrError(f"outdir must be a folder, but {blocking[0]} is a file.")
 
     longest = max(settings["n_samples"])
-    if longest * max(settings["n_seeds"], RUNS_PER_BLOCK[engine]) > MAX_TOTAL_SAMPLES:
+    if longest * max(settings["n_seeds"], runs_per_block(system, engine)) > MAX_TOTAL_SAMPLES:
         raise HisterrError(f"n_seeds times the largest of n_samples must be at most {MAX_TOTAL_SAMPLES:.0e}.")
 
     wanted = settings["delta_u"]["n"]

@@ -1,5 +1,6 @@
 """Read config.yaml however it was saved, keeping every value as text and the line it stands on."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,13 @@ from histerr.text import decode
 TYPOGRAPHIC = str.maketrans("\u00a0\u202f\u2212\u201c\u201d\u2018\u2019", "  -\"\"''", "\u200b")
 
 Places = dict[str, str]  # a dotted key, and where it was set
+Layer = tuple[Mapping[str, Any], Places]
 
 
-def read_config(path: Path) -> tuple[dict[str, Any], Places]:
+def read_config(path: Path) -> Layer:
     """Values stay text, because YAML takes 1e3 for a word, 010 for eight and `no` for false."""
     try:
-        text = decode(path.read_bytes()).translate(TYPOGRAPHIC)
-        root = yaml.compose(text.expandtabs(2), yaml.BaseLoader)
+        root = yaml.compose(_text(path), yaml.BaseLoader)
     except OSError as error:
         raise HisterrError(f"Cannot read {path}: {error.strerror}.") from error
     except yaml.MarkedYAMLError as error:
@@ -38,8 +39,20 @@ def read_config(path: Path) -> tuple[dict[str, Any], Places]:
     return (_convert(root, "", path, places) if root else {}), places
 
 
+def typed_values(path: Path) -> dict[str, Any]:
+    """A file that `read_config` accepts, with YAML's own types, as a user's rules expect of their keys."""
+    try:
+        return yaml.safe_load(_text(path)) or {}
+    except (yaml.YAMLError, ValueError):  # a tag or a date that YAML cannot build
+        return dict(read_config(path)[0])
+
+
+def _text(path: Path) -> str:
+    return decode(path.read_bytes()).translate(TYPOGRAPHIC).expandtabs(2)
+
+
 def _convert(node: yaml.Node, prefix: str, path: Path, places: Places, depth: int = 0) -> Any:
-    if depth > 4:
+    if depth > 12:
         raise HisterrError(f"{path}, line {node.start_mark.line + 1}: settings do not nest this deep.")
     if isinstance(node, yaml.SequenceNode):
         return [_convert(item, prefix, path, places, depth + 1) for item in node.value]

@@ -1,87 +1,102 @@
-"""The files that a config calls for. Samples live in folders named by everything that determines them."""
+"""The simulations that a config calls for, and which of them are still to be made."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 from histerr.pipeline.config import Settings, system_of
-from histerr.simulation.engines import RUNS_PER_BLOCK
+from histerr.pipeline.grid import reference_length
+from histerr.pipeline.store import Block, Simulation, Step, is_stored
+from histerr.sampling.storage import Runs, join_runs
+from histerr.simulation.engines import choose_engine, former_choices
 from histerr.simulation.models import System
 
-CORRELATED_SAMPLES = 100  # n in the test of correlated samples
+CORRELATED_SAMPLES, CORRELATED_RUNS = 100, 32  # n, and the fewest runs, in the test of correlated samples
 MUNGER_NOVOTNY_SAMPLES = 2000
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """A system at one temperature, with one calibration."""
-
-    root: str
-    system: System
-    T: float
-    engine: str
-    seed: int
-
-    @property
-    def folder(self) -> str:
-        system = self.system
-        model = "ising" if system.model == "ising" else f"potts{system.states}"
-        return f"{self.root}/{model}-{system.lattice}-L{system.size}/T{self.T}-{self.engine}-seed{self.seed}"
-
-    @property
-    def plan(self) -> str:
-        return f"{self.folder}/calibration.json"
-
-    @property
-    def width(self) -> int:
-        return RUNS_PER_BLOCK[self.engine]
-
-    @property
-    def params(self) -> dict[str, Any]:
-        return {"system": asdict(self.system), "T": self.T, "engine": self.engine, "seed": self.seed}
-
-    def blocks(self, runs: int) -> range:
-        return range(-(-runs // self.width))
+# The paper's lesser claims are tested on no more samples than this, which bounds their memory.
+CLAIM_SAMPLES, CLAIM_RUNS = 12_000_000, 4096
 
 
 class Study:
+    """`blocks` has the sample files of each purpose."""
+
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.system = settings, system_of(settings)
-        self.n_max = max(settings["n_samples"])
-        root, T0, seed = f"{settings['outdir']}/samples", settings["T0"], settings["seed"]
+        self.system, self.n_max = system_of(settings), max(settings["n_samples"])
+        self.main = _main_simulation(f"{settings['outdir']}/samples", settings)
+        self.settings: Settings = settings | {"engine": self.main.engine}
 
-        self.main = Simulation(root, self.system, T0, settings["engine"], seed)
-        self.block = f"{self.main.folder}/n{self.n_max}/block{{block}}.npz"
-        self.blocks = [self.block.format(block=block) for block in self.main.blocks(settings["n_seeds"])]
-        self.chain = f"{self.main.folder}/unthinned.npz"
-
-        span, reference = settings["delta_u"]["span"], settings["reference"]
-        per_side = reference["per_side"]
-        folder = f"{self.main.folder}/reference-span{span}-side{per_side}-n{reference['n_samples']}"
-        self.reference_block = f"{folder}/step{{step}}-block{{block}}.npz"
-        # As many runs as the main set at T0 and half that elsewhere, so the reference sharpens with n_seeds.
-        self.reference_places = [
-            (index, block)
-            for index in range(-per_side, per_side + 1)
-            for block in self.main.blocks(-(-settings["n_seeds"] // (2 if index else 1)))
-        ]
-        self.reference_blocks = [
-            self.reference_block.format(step=i, block=b) for i, b in self.reference_places
-        ]
-
-        small = system_of({**settings, "size": settings["weights"]["size"]})
-        self.single = Simulation(root, small, T0, "scalar", seed)
-        self.single_run = f"{self.single.folder}/single-n{settings['weights']['n_samples']}.npz"
-
+        small = system_of(settings | {"size": settings["weights"]["size"]})
+        self.single = replace(self.main, system=small, engine="scalar")
         potts = System("potts", "square", settings["munger_novotny"]["size"], 3)
         assert potts.critical_temperature is not None
-        self.potts = Simulation(root, potts, potts.critical_temperature, "lanes", seed)
-        self.potts_runs = f"{self.potts.folder}/munger-novotny.npz"
+        self.potts = replace(self.main, system=potts, T=potts.critical_temperature, engine="lanes")
 
-        # The other two can be one and the same as the first.
-        others = {"calibrate_weights": self.single, "calibrate_munger_novotny": self.potts}
-        self.pilots = {"calibrate": self.main} | {
-            name: other for name, other in others.items() if other != self.main
+        n = settings["weights"]["n_samples"]
+        self.blocks = {
+            "samples": list(self._runs_at_T0()),
+            "reference": list(self._reference_runs()),
+            "weights": [Block(self.single, self.single.file_for("single-n*.npz", n), "weights", range(1), n)],
+            "correlated": list(self._unthinned_runs()),
+            "munger_novotny": [
+                Block(
+                    self.potts,
+                    f"{self.potts.folder}/munger-novotny.npz",
+                    "munger_novotny",
+                    range(self.potts.width),
+                    MUNGER_NOVOTNY_SAMPLES,
+                )
+            ],
         }
+
+    def _runs_at_T0(self) -> Iterator[Block]:
+        for number, runs in enumerate(self.main.blocks(self.settings["n_seeds"])):
+            path = self.main.file_for(f"n*/block{number}.npz", self.n_max)
+            yield Block(self.main, path, "samples", runs, self.n_max)
+
+    def _reference_runs(self) -> Iterator[Block]:
+        """As many runs as the main set at T0 and half that elsewhere, so they sharpen with n_seeds."""
+        span, n_seeds = self.settings["delta_u"]["span"], self.settings["n_seeds"]
+        per_side, n = self.settings["reference"]["per_side"], self.settings["reference"]["n_samples"]
+        for place in range(-per_side, per_side + 1):
+            simulation = replace(self.main, step=Step(span, per_side, place) if place else None)
+            blocks = simulation.blocks(-(-n_seeds // 2) if place else n_seeds)
+            for number, runs in enumerate(blocks):
+                name = f"reference-span{span}-side{per_side}-n*/step{place}-block{number}.npz"
+                length = reference_length(n, place)
+                yield Block(
+                    simulation, simulation.file_for(name, n), "reference", runs, length, len(blocks) > 1
+                )
+
+    def _unthinned_runs(self) -> Iterator[Block]:
+        for number, runs in enumerate(self.main.blocks(CORRELATED_RUNS)):
+            path = f"{self.main.folder}/unthinned{number or ''}.npz"
+            yield Block(self.main, path, "correlated", runs, CORRELATED_SAMPLES)
+
+    def files(self, *purposes: str) -> list[str]:
+        """What reading the runs of these purposes takes: their pilot at T0, and their blocks."""
+        blocks = [block for purpose in purposes for block in self.blocks[purpose]]
+        return [*dict.fromkeys(block.simulation.at_T0.path for block in blocks), *(b.path for b in blocks)]
+
+    def missing(self, *purposes: str) -> tuple[list[Simulation], list[Block]]:
+        """The pilots and the blocks that are not stored yet, of these purposes or else of all."""
+        wanted = [block for purpose in purposes or self.blocks for block in self.blocks[purpose]]
+        blocks = [block for block in wanted if not is_stored(block)]
+        pilots = [block.simulation.at_T0 for block in wanted] + [p for b in blocks for p in b.pilots]
+        return [pilot for pilot in dict.fromkeys(pilots) if not is_stored(pilot)], blocks
+
+    def read(self, purpose: str) -> Runs:
+        return join_runs([block.read() for block in self.blocks[purpose]])
+
+    def main_blocks(self) -> Iterator[Runs]:
+        """The runs at T0, a block at a time, cut to `n_seeds` runs in all."""
+        for block in self.blocks["samples"]:
+            yield join_runs([block.read()], self.settings["n_seeds"] - block.runs.start)
+
+    def main_runs(self) -> Runs:
+        """The runs at T0, or as many of them as the limits above allow."""
+        count = min(self.settings["n_seeds"], CLAIM_RUNS, max(8, CLAIM_SAMPLES // self.n_max))
+        return join_runs(
+            [block.read() for block in self.blocks["samples"] if block.runs.start < count], count
+        )
 
     def path(self, name: str) -> str:
         return f"{self.settings['outdir']}/{name}"
@@ -112,3 +127,12 @@ class Study:
             f"{self.system} has a first-order transition. Near it P(E) has two peaks, so the paper's "
             "Gaussian theory (Equations 13 to 21) does not apply."
         ]
+
+
+def _main_simulation(root: str, settings: Settings) -> Simulation:
+    """`auto` stays with the engine that it took in an earlier release, if that one's runs are stored."""
+    system = system_of(settings)
+    engine = settings["engine"]
+    chosen = Simulation(root, system, settings["T0"], choose_engine(system, engine), settings["seed"])
+    earlier = [replace(chosen, engine=name) for name in former_choices(system) if engine == "auto"]
+    return next((simulation for simulation in earlier if simulation.holds_runs()), chosen)

@@ -9,7 +9,7 @@ from histerr.sampling.calibration import calibrate
 from histerr.sampling.chains import record, start_chains
 from histerr.sampling.plan import MAX_STRIDE, SamplingPlan
 from histerr.sampling.storage import Runs, join_runs
-from histerr.simulation.engines import RUNS_PER_BLOCK, choose_engine
+from histerr.simulation.engines import choose_engine, runs_per_block
 from histerr.simulation.models import System, whole_number
 
 
@@ -59,6 +59,6 @@ def simulate(
 
     plan = calibrate(system, float(T), engine, seed, whole_number("max_stride", max_stride, 1, 10**6))
     plan = replace(plan, stride=stride or plan.stride)
-    width = RUNS_PER_BLOCK[engine]
+    width = runs_per_block(system, engine)
     blocks = [range(first, min(first + width, n_seeds)) for first in range(0, n_seeds, width)]
     return join_runs([sample_block(plan, "samples", runs, n_samples) for runs in blocks])
