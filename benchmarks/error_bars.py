@@ -16,12 +16,12 @@ from scipy.signal import lfilter
 from scipy.special import ndtr
 
 import histerr
-from histerr.analysis.density import Density
-from histerr.analysis.diagnostics import kish_ess, pareto_k
-from histerr.analysis.result import Result
-from histerr.analysis.reweighting import beta_shift, boltzmann_weights
 from histerr.arrays import Array, Floats
+from histerr.estimate.result import Result
 from histerr.exact.kaufman import log_density
+from histerr.stats.density import Density
+from histerr.stats.weights import beta_shift, boltzmann_weights, kish_ess
+from pareto import pareto_k
 
 SEED = 1998
 LENGTHS = (100, 1000, 10_000)

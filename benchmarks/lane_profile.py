@@ -5,10 +5,16 @@ from typing import Any
 
 import numba
 
-from histerr.simulation.flooding import flood
-from histerr.simulation.lane_steps import CHUNK, count_broken, draw_bonds, mark_flood_sites, shift_marked
-from histerr.simulation.lanes import Lanes
-from histerr.simulation.random_bits import toss
+from histerr.simulation.engines.flooding import flood
+from histerr.simulation.engines.lane_steps import (
+    CHUNK,
+    count_broken,
+    draw_bonds,
+    mark_flood_sites,
+    shift_marked,
+)
+from histerr.simulation.engines.lanes import Lanes
+from histerr.simulation.engines.random_bits import toss
 
 PARTS = ("random bits alone", "bonds, with their bits", "flood", "flip (one pass)", "energy")
 STEPS = 20

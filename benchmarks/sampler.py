@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from lane_profile import PARTS, profile
 from mcising._core import IsingSimulation
 
-from histerr.analysis.autocorrelation import autocorrelation, integrated_time
 from histerr.arrays import Array
-from histerr.pipeline.solutions import exact_density
-from histerr.sampling.calibration import calibrate
-from histerr.sampling.chains import start_chains
-from histerr.simulation.engines import LANES
-from histerr.simulation.lanes import Lanes
+from histerr.paper.solutions import exact_density
+from histerr.simulation.chains import start_chains
+from histerr.simulation.engines.choice import LANES
+from histerr.simulation.engines.lanes import Lanes
 from histerr.simulation.models import System
+from histerr.simulation.pilot import calibrate
+from histerr.stats.timeseries import autocorrelation, integrated_time
+from lane_profile import PARTS, profile
 
 SYSTEMS = [
     *(System("ising", "square", size) for size in (32, 100, 256)),

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 
 import histerr
-from histerr.analysis.density import Density
-from histerr.analysis.ensemble import mean_of_runs
 from histerr.exact.kaufman import log_density
+from histerr.paper.ensemble import mean_of_runs
+from histerr.stats.density import Density
 
 T = 2.269
 BLOCKS_AND_SAMPLES = {16: (20, 20_000), 100: (4, 4_000)}  # by size

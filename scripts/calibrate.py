@@ -1,9 +1,9 @@
 """Run the pilot that finds the burn-in and the stride."""
 
 from histerr.errors import HisterrError
-from histerr.pipeline.job import current_job, log
-from histerr.pipeline.store import is_stored
-from histerr.sampling.calibration import calibrate
+from histerr.project.job import current_job, log
+from histerr.project.store import is_stored
+from histerr.simulation.pilot import calibrate
 
 with current_job() as job:
     wanted = job.params.item

@@ -1,11 +1,11 @@
 """Compute the finite-n curves, and the z-scores of the measurements against them."""
 
-from histerr.pipeline.deviations import Deviations
-from histerr.pipeline.expectations import finite_n_tables, z_score_table
-from histerr.pipeline.job import current_job, log
-from histerr.pipeline.reference import Reference
-from histerr.pipeline.solutions import best_density
-from histerr.pipeline.tables import write_table
+from histerr.paper.deviations import Deviations
+from histerr.paper.expectations import finite_n_tables, z_score_table
+from histerr.paper.reference import Reference
+from histerr.paper.solutions import best_density
+from histerr.project.job import current_job, log
+from histerr.project.tables import write_table
 
 with current_job() as job:
     reference, data = Reference.load(job.input.reference), Deviations.load(job.input.deviations)

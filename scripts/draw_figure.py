@@ -3,9 +3,9 @@
 from importlib import import_module
 
 from histerr.files import written_aside
-from histerr.pipeline.job import current_job
-from histerr.pipeline.tables import read_tables
-from histerr.plots.style import house_style, save
+from histerr.project.job import current_job
+from histerr.project.tables import read_tables
+from histerr.style import house_style, save
 
 with current_job() as job, house_style():
     figure = import_module(job.params.module).draw(read_tables(job.input.tables), job.params.overlays)

@@ -1,9 +1,9 @@
 """Find the range for each n, and fit a and b."""
 
-from histerr.pipeline.deviations import Deviations
-from histerr.pipeline.fitting import fit_curves_table, fits_table
-from histerr.pipeline.job import current_job, log
-from histerr.pipeline.tables import write_table
+from histerr.paper.deviations import Deviations
+from histerr.paper.fitting import fit_curves_table, fits_table
+from histerr.project.job import current_job, log
+from histerr.project.tables import write_table
 
 with current_job() as job:
     data, tolerance = Deviations.load(job.input.deviations), job.params.tolerance

@@ -1,9 +1,9 @@
 """Join the reference simulations into smooth curves with errors."""
 
-from histerr.pipeline.grid import delta_T_grid
-from histerr.pipeline.job import current_job
-from histerr.pipeline.reference import measure_reference
-from histerr.pipeline.tables import write_table
+from histerr.paper.grid import delta_T_grid
+from histerr.paper.reference import measure_reference
+from histerr.project.job import current_job
+from histerr.project.tables import write_table
 
 with current_job() as job:
     plan, span = job.params.study.main.plan(), job.params.span

@@ -1,11 +1,11 @@
 """Write tables/correlated.csv."""
 
-from histerr.pipeline.claims.correlated import correlated_table
-from histerr.pipeline.job import current_job
-from histerr.pipeline.reference import Reference
-from histerr.pipeline.solutions import best_density
-from histerr.pipeline.study import CORRELATED_SAMPLES
-from histerr.pipeline.tables import write_table
+from histerr.paper.claims.correlated import correlated_table
+from histerr.paper.reference import Reference
+from histerr.paper.solutions import best_density
+from histerr.project.job import current_job
+from histerr.project.study import CORRELATED_SAMPLES
+from histerr.project.tables import write_table
 
 with current_job() as job:
     plan, n, reference = job.params.study.main.plan(), CORRELATED_SAMPLES, Reference.load(job.input.reference)

@@ -1,9 +1,9 @@
 """Write tables/coverage.csv."""
 
-from histerr.pipeline.claims.coverage import coverage_table
-from histerr.pipeline.job import current_job
-from histerr.pipeline.reference import Reference
-from histerr.pipeline.tables import write_table
+from histerr.paper.claims.coverage import coverage_table
+from histerr.paper.reference import Reference
+from histerr.project.job import current_job
+from histerr.project.tables import write_table
 
 with current_job() as job:
     write_table(

@@ -1,9 +1,9 @@
 """Write tables/crossover.csv."""
 
-from histerr.pipeline.claims.crossover import crossover_table
-from histerr.pipeline.deviations import Deviations
-from histerr.pipeline.job import current_job
-from histerr.pipeline.tables import read_table, write_table
+from histerr.paper.claims.crossover import crossover_table
+from histerr.paper.deviations import Deviations
+from histerr.project.job import current_job
+from histerr.project.tables import read_table, write_table
 
 with current_job() as job:
     write_table(

@@ -1,8 +1,8 @@
 """Write tables/munger_novotny.csv."""
 
-from histerr.pipeline.claims.munger_novotny import munger_novotny_table
-from histerr.pipeline.job import current_job
-from histerr.pipeline.tables import write_table
+from histerr.paper.claims.munger_novotny import munger_novotny_table
+from histerr.project.job import current_job
+from histerr.project.tables import write_table
 
 with current_job() as job:
     runs = job.params.study.read("munger_novotny")

@@ -1,9 +1,9 @@
 """Write tables/observables.csv and tables/breakdown.csv."""
 
-from histerr.pipeline.claims.observables import observables_tables
-from histerr.pipeline.job import current_job
-from histerr.pipeline.reference import Reference
-from histerr.pipeline.tables import read_table, write_table
+from histerr.paper.claims.observables import observables_tables
+from histerr.paper.reference import Reference
+from histerr.project.job import current_job
+from histerr.project.tables import read_table, write_table
 
 with current_job() as job:
     runs, n, fits = job.params.study.main_runs(), job.params.n, read_table(job.input.fits)

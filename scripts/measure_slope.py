@@ -1,8 +1,8 @@
 """Write tables/slope.csv."""
 
-from histerr.pipeline.claims.slope import slope_table
-from histerr.pipeline.job import current_job
-from histerr.pipeline.tables import read_table, write_table
+from histerr.paper.claims.slope import slope_table
+from histerr.project.job import current_job
+from histerr.project.tables import read_table, write_table
 
 with current_job() as job:
     write_table(

@@ -1,8 +1,8 @@
 """Reweight Figure 1's single run."""
 
-from histerr.pipeline.job import current_job
-from histerr.pipeline.tables import write_table
-from histerr.pipeline.weights import weights_table
+from histerr.paper.weights_table import weights_table
+from histerr.project.job import current_job
+from histerr.project.tables import write_table
 
 with current_job() as job:
     run = job.params.study.read("weights")

@@ -1,9 +1,9 @@
 """Reweight every run, for every n, to the temperature grid."""
 
-from histerr.pipeline.deviations import measure_deviations
-from histerr.pipeline.job import current_job
-from histerr.pipeline.reference import Reference
-from histerr.pipeline.tables import write_table
+from histerr.paper.deviations import measure_deviations
+from histerr.paper.reference import Reference
+from histerr.project.job import current_job
+from histerr.project.tables import write_table
 
 with current_job() as job:
     plan = job.params.study.main.plan()

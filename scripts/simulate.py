@@ -1,10 +1,10 @@
 """Sample one block of runs."""
 
-from histerr.pipeline.job import current_job
-from histerr.pipeline.store import is_stored
-from histerr.sampling.calibration import calibrate
-from histerr.sampling.runs import sample_block
-from histerr.sampling.storage import save_runs
+from histerr.project.job import current_job
+from histerr.project.store import is_stored
+from histerr.simulation.pilot import calibrate
+from histerr.simulation.sample_files import save_runs
+from histerr.simulation.simulate import sample_block
 
 with current_job() as job:
     block, simulation = job.params.item, job.params.item.simulation

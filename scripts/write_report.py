@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from histerr.files import written_aside
-from histerr.pipeline.job import current_job
-from histerr.pipeline.report import render_report
-from histerr.pipeline.tables import read_tables
+from histerr.project.job import current_job
+from histerr.project.report import render_report
+from histerr.project.tables import read_tables
 
 with current_job() as job, written_aside(job.output[0]) as aside:
     tables, template = read_tables(job.input.tables), Path(job.input.template)

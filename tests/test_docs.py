@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from histerr.analysis.density import Density
 from histerr.exact.kaufman import log_density
+from histerr.stats.density import Density
 from projects import REPOSITORY
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]

@@ -8,11 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from histerr.analysis.single_run import reweight
     from histerr.errors import HisterrError
-    from histerr.pipeline.project import snakefile
-    from histerr.sampling.runs import simulate
-    from histerr.sampling.storage import load_runs
+    from histerr.estimate.reweight import reweight
+    from histerr.project.scaffold import snakefile
+    from histerr.simulation.sample_files import load_runs
+    from histerr.simulation.simulate import simulate
 
 __version__ = "0.1.0"
 __all__ = ["HisterrError", "__version__", "load_runs", "reweight", "simulate", "snakefile"]
@@ -20,10 +20,10 @@ __all__ = ["HisterrError", "__version__", "load_runs", "reweight", "simulate", "
 # Imported on first use, so that reweighting never waits for numba, nor sampling for pandas.
 _HOMES = {
     "HisterrError": "histerr.errors",
-    "load_runs": "histerr.sampling.storage",
-    "reweight": "histerr.analysis.single_run",
-    "simulate": "histerr.sampling.runs",
-    "snakefile": "histerr.pipeline.project",
+    "load_runs": "histerr.simulation.sample_files",
+    "reweight": "histerr.estimate.reweight",
+    "simulate": "histerr.simulation.simulate",
+    "snakefile": "histerr.project.scaffold",
 }
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from histerr.analysis.density import Density
 from histerr.exact.kaufman import log_density
+from histerr.stats.density import Density
 
 
 @pytest.mark.parametrize(

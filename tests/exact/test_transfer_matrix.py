@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from histerr.analysis.density import Density
 from histerr.exact.kaufman import log_density
 from histerr.exact.transfer_matrix import count_states
 from histerr.simulation.models import System
+from histerr.stats.density import Density
 from oracles import enumerate_states
 
 

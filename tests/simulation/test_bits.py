@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from histerr.simulation.counting import add_to_tally, read_tally
-from histerr.simulation.flooding import flood, make_links
+from histerr.simulation.engines.counting import add_to_tally, read_tally
+from histerr.simulation.engines.flooding import flood, make_links
+from histerr.simulation.engines.random_bits import make_coin, seed_generators, toss
+from histerr.simulation.engines.words import allocate
 from histerr.simulation.lattices import LATTICES, Lattice
-from histerr.simulation.random_bits import make_coin, seed_generators, toss
-from histerr.simulation.words import allocate
 
 KAGOME = Lattice(
     ((0, 1, (0, 0)), (0, 2, (0, 0)), (1, 2, (0, 0)), (1, 0, (1, 0)), (2, 0, (0, 1)), (1, 2, (1, -1)))

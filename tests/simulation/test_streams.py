@@ -9,8 +9,8 @@ import hashlib
 import pytest
 
 import histerr
-from histerr.sampling.chains import PURPOSES, stream
-from histerr.simulation.engines import STREAM_REVISIONS, runs_per_block
+from histerr.simulation.chains import PURPOSES, stream
+from histerr.simulation.engines.choice import STREAM_REVISIONS, runs_per_block
 from histerr.simulation.models import System
 
 # (engine, revision, system): (flood sites, burn-in, stride, tau, sigma), and a digest of the samples

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import histerr
-from histerr.pipeline.project import create_project
+from histerr.project.scaffold import create_project
 from projects import REPOSITORY, SMALL_CONFIG, Project
 
 
@@ -23,7 +23,7 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
         assert sum(name.endswith("/lanes.py") for name in wheel.namelist()) == 1
         wheel.extractall(site)
     # Permissions do not stop root, but a file in the place of a folder stops everyone.
-    blocked = site / "histerr" / "simulation" / "__pycache__"
+    blocked = site / "histerr" / "simulation" / "engines" / "__pycache__"
     blocked.touch()
     environment = {
         "PYTHONPATH": str(site),

@@ -31,7 +31,7 @@ def test_a_new_tolerance_reruns_no_simulation(project):
 
 
 def test_a_new_style_only_redraws(project):
-    project.append("scripts/histerr/plots/style.py", "# edited\n")
+    project.append("scripts/histerr/style.py", "# edited\n")
     assert {rule.split("_")[0] for rule in project.planned()} == {"plot", "report", "all"}
 
 

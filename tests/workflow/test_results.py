@@ -8,11 +8,11 @@ import pytest
 from scipy.optimize import brentq
 
 import histerr
-from histerr.analysis.density import Density
 from histerr.exact.kaufman import log_density
-from histerr.pipeline.figures import FIGURES
-from histerr.pipeline.tables import read_tables
-from histerr.pipeline.verdicts import claims_table
+from histerr.paper.verdicts import claims_table
+from histerr.project.figures import FIGURES
+from histerr.project.tables import read_tables
+from histerr.stats.density import Density
 from projects import REPOSITORY
 
 pytestmark = pytest.mark.xdist_group("finished")

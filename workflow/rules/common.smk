@@ -14,12 +14,12 @@ if (SCRIPTS / "histerr").is_dir():
     sys.path.insert(0, str(SCRIPTS))
 
 from histerr.errors import HisterrError
-from histerr.pipeline import cost
+from histerr.project import cost
 from histerr.pipeline.caller import study_for
-from histerr.pipeline.figures import FIGURES, PAPER_FIGURES
-from histerr.pipeline.job_environment import prepare_job_environment
-from histerr.pipeline.project import PROJECT
-from histerr.pipeline.sources import code, portable
+from histerr.project.figures import FIGURES, PAPER_FIGURES
+from histerr.project.job_environment import prepare_job_environment
+from histerr.project.scaffold import PROJECT
+from histerr.project.sources import code, portable
 
 prepare_job_environment()
 

@@ -10,7 +10,7 @@ for name, spec in FIGURES.items():
             "{rule}"
         input:
             tables=tables(*spec.tables, *(spec.overlays if settings["overlays"] else ())),
-            code=code("draw_figure.py", f"histerr.plots.{name}"),
+            code=code("draw_figure.py", f"histerr.paper.figures.{name}"),
         output:
             figures([name], ["pdf"]),
             report(
@@ -22,7 +22,7 @@ for name, spec in FIGURES.items():
         log:
             study.log(f"plot_{name}"),
         params:
-            module=f"histerr.plots.{name}",
+            module=f"histerr.paper.figures.{name}",
             title=study.title(name),
             overlays=settings["overlays"],
         resources:

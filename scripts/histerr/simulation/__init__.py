@@ -1,1 +1,1 @@
-"""Lattices, models and the engines that sample them. The only package that imports numba."""
+"""Lattices, models, and calibrated, independent runs of them."""

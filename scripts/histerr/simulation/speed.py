@@ -1,6 +1,6 @@
 """What the engines cost, from the system alone. docs/cluster.md has the measurements."""
 
-from histerr.simulation.engines import runs_per_block
+from histerr.simulation.engines.choice import runs_per_block
 from histerr.simulation.models import System
 
 PILOT_STRIDES = {"lanes": 40, "scalar": 64}

@@ -1,0 +1,5 @@
+"""The `histerr` command."""
+
+from histerr.cli.options import main
+
+__all__ = ["main"]

@@ -1,1 +1,0 @@
-"""What the subcommands of `histerr` do and print."""

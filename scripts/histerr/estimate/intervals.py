@@ -1,0 +1,85 @@
+"""From one target's weights to an estimate and its 95% interval."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from histerr.arrays import Floats
+from histerr.estimate.energy_model import ModelError
+from histerr.stats.timeseries import correlation_time
+from histerr.stats.weights import kish_ess, ratio_estimate
+
+NO_INFLUENCE = 1e-100  # a smaller sum of squares means that one block has all the weight
+
+
+class Estimate(NamedTuple):
+    """A reweighted average, with the errors that the run shows by itself."""
+
+    uncorrected: float
+    bias: float
+    error: float
+    skewness: float  # of the estimate over runs
+    carriers: float  # in effect, how many blocks the error is measured from
+    influence: Floats  # each block's share of the error
+
+
+class Prediction(NamedTuple):
+    """What the models of P(E) say of an estimate, through its dependence on the weights."""
+
+    likely: ModelError
+    cautious: ModelError
+    outward: float  # has the sign of the error that a missed tail leaves
+    explained: float  # the share of the estimate's variance that the models speak for
+
+
+def estimate(weights: Floats, values: Floats) -> Estimate:
+    """Equations 3, 25 and 28. The bias and variance are multiplied by the 2 tau of this very average."""
+    value, bias, error = map(float, ratio_estimate(weights, values))
+    influence = weights * (values - value)
+    inefficiency, square = 2 * correlation_time(influence), float(influence @ influence)
+    skewness = (
+        float(influence**2 @ influence) * np.sqrt(inefficiency / square**3) if square > NO_INFLUENCE else 0.0
+    )
+    carriers = kish_ess(weights**2)
+    return Estimate(value, bias * inefficiency, error * np.sqrt(inefficiency), skewness, carriers, influence)
+
+
+def variance_estimate(weights: Floats, mean: Estimate, values: Floats, squares: Floats) -> Estimate:
+    """The reweighted variance. Measuring it about the run's own mean lowers it by that mean's variance."""
+    within_blocks = np.maximum(squares - values**2, 0)
+    found = estimate(weights, (values - mean.uncorrected) ** 2 + within_blocks)
+    return found._replace(bias=min(found.bias - mean.error**2, found.uncorrected))
+
+
+def regression(found: Estimate, on: Floats) -> tuple[float, float]:
+    """The slope of an estimate's influence on another, and the share of its variance that this explains."""
+    cross, own, other = float(found.influence @ on), float(found.influence @ found.influence), float(on @ on)
+    if min(own, other) < NO_INFLUENCE:
+        return 0.0, 0.0
+    return cross / other, min(cross / own * cross / other, 1.0)
+
+
+def interval(found: Estimate, prediction: Prediction, rows: float, tau: float) -> tuple[float, float]:
+    """The 95% interval: on each side, the wider of the run's own bar and the model's.
+
+    A run that has missed the tail shows a small error just when it is furthest off, and it falls short.
+    So the outer end is the cautious model's mean error plus its 95% spread.
+    """
+    # A variance summed over 6 tau lags each way has rows / 12 tau degrees of freedom. Half are granted,
+    # because the short runs that pass as long enough are those whose tau came out low.
+    factor = stdtrit(max(rows / (24 * tau - 11), 1), 0.975)
+    # What the model does not explain is noise, measured mostly on the few heaviest blocks.
+    noise = (
+        max(factor, stdtrit(max(found.carriers, 3), 0.975)) * found.error * np.sqrt(1 - prediction.explained)
+    )
+    ends = []
+    for side in (-1, 1):
+        # The Cornish-Fisher term of a studentized mean, taken only where it widens the bar, and
+        # doubled because the runs that fall short also show the least skewness.
+        own_factor = factor + np.clip(side * found.skewness, 0, 1) * (2 * factor**2 + 1) / 3
+        own = own_factor * found.error + max(-side * found.bias, 0)
+        model = prediction.cautious if side * prediction.outward >= 0 else prediction.likely
+        modelled = np.hypot(factor * model.spread, noise) + max(side * model.shortfall, 0)
+        ends.append(found.uncorrected + side * max(own, modelled))
+    return ends[0], ends[1]

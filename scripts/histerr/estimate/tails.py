@@ -1,0 +1,95 @@
+"""What a run has seen of the tail that reweighting leans on, and how far that lets it go."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from histerr.arrays import Floats
+from histerr.estimate.energy_model import EnergyModel, ModelError, skewness_reaching
+from histerr.stats.timeseries import correlation_time, shortest_run
+
+# How many reweighted sigmas must lie between the reweighted mean and the edge of the run.
+ENERGY_MARGIN = 0.65
+OBSERVABLE_MARGIN = 0.9
+VARIANCE_MARGIN = 1.4
+
+# In standard errors of the skewness. The runs that look least skewed are those that missed the tail,
+# and they must not be trusted the furthest. Only STRONG evidence of a shorter tail narrows the intervals.
+DOUBT = 1.5
+LEAST_SKEWNESS = 2.5
+STRONG = 5.0
+FEWEST_EVENTS = 5  # a series with k rare values in n has skewness sqrt(n / k)
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The upper side of a series with mean 0 and variance 1.
+
+    An excess fourth cumulant widens the reweighted distribution as a skewness of shift / 2 times it would.
+    It matters at shifts near 2, so the two are simply added.
+    """
+
+    rows: float
+    tau: float
+    skewness: float
+    excess: float  # the fourth cumulant beyond the model's
+    edge_skewness: float  # of the model that just reaches the largest sample
+
+    @classmethod
+    def measure(cls, z: Floats, least_tau: float = 0.0) -> "Tail":
+        square = z * z
+        skewness = float(square @ z) / len(z)
+        return cls(
+            rows=len(z),
+            tau=max(correlation_time(z), least_tau),
+            skewness=skewness,
+            excess=float(square @ square) / len(z) - 3 - 1.5 * skewness**2,
+            edge_skewness=skewness_reaching(z.max(), len(z)),
+        )
+
+    def mirrored(self, z: Floats) -> "Tail":
+        """The lower side of the series `z` that this one was measured on."""
+        return replace(self, skewness=-self.skewness, edge_skewness=skewness_reaching(-z.min(), len(z)))
+
+    @property
+    def n(self) -> float:
+        """The number of independent samples."""
+        return self.rows / (2 * self.tau)
+
+    @property
+    def rows_needed(self) -> float:
+        """The length below which not even the plain mean is trusted."""
+        return max(shortest_run(self.tau), 2 * self.tau * FEWEST_EVENTS * self.skewness**2)
+
+    @property
+    def _least_skewness(self) -> float:
+        return LEAST_SKEWNESS * np.sqrt(6 / self.n)
+
+    @cached_property
+    def likely(self) -> EnergyModel:
+        """The best guess, which predicts the error."""
+        # Each cumulant is shrunk by its noise, 6 / n or 24 / n, against a typical size of 0.5 or 0.2.
+        skewness = self.skewness / (1 + 6 / self.n / 0.5**2) + self.excess / (1 + 24 / self.n / 0.2**2)
+        # Two phases, or a long tail opposite, make the cumulants promise a shorter tail than was seen.
+        return EnergyModel(self.n, max(skewness, min(self.edge_skewness, 0) - self._least_skewness))
+
+    @cached_property
+    def cautious(self) -> EnergyModel:
+        """The longest tail that the run leaves plausible, which sets the intervals."""
+        # The model's standard error of the skewness. The run's own is least when it has missed the tail.
+        quarter = max(self.skewness, 0) ** 2 / 4
+        error = np.sqrt(6 / self.n * (1 + quarter) * (1 + 5 * quarter))
+        measured = self.skewness + max(self.excess, 0)
+        floor = min(self._least_skewness, measured + STRONG * error)
+        return EnergyModel(self.n, max(measured + DOUBT * error, floor, self.edge_skewness))
+
+    def cautious_errors(self, shift: float) -> tuple[ModelError, ModelError]:
+        """The cautious model's errors, if the run's sigma is also one standard error too low."""
+        return self.cautious.errors(shift * (1 + 1 / np.sqrt(2 * self.n)))
+
+    def reach(self, margin: float) -> float:
+        """The largest trusted shift; NaN, which no shift is below, if not even 0 is trusted."""
+        if self.rows < self.rows_needed:
+            return np.nan
+        return EnergyModel(self.n, max(self.cautious.skewness, self._least_skewness)).reach(margin)

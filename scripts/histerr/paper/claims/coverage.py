@@ -1,0 +1,58 @@
+"""How often a 95% interval for U holds the truth: `histerr.reweight`'s, and the usual error bar."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from histerr.arrays import Array
+from histerr.errors import HisterrError
+from histerr.estimate.reweight import reweight
+from histerr.paper.claims.statistical_error import Z_95
+from histerr.paper.ensemble import mean_of_runs
+from histerr.paper.reference import Reference
+from histerr.stats.weights import beta_shift, boltzmann_weights, ratio_estimate
+
+SHIFTS = np.arange(-3.5, 3.6, 0.5)
+MAX_RUNS, MAX_SAMPLES = 500, 2_000_000  # `reweight` takes runs one at a time
+MIN_TRUSTED = 30  # runs; from fewer, a coverage would be noise
+COLUMNS = [
+    "n",
+    "delta_T",
+    "shift",
+    "usual",
+    "usual_err",
+    "interval",
+    "interval_err",
+    "trusted_fraction",
+    "trusted",
+    "trusted_err",
+]
+
+
+def _verdicts(energy: Array, T0: float, T: Array, truth: Array) -> Array:
+    """Whether one run's interval holds the truth at each T, and whether it is trusted."""
+    try:
+        table = reweight(energy, T0, T).table
+    except HisterrError:  # too short or constant: no interval, and no trust
+        return np.zeros((2, len(T)), bool)
+    rows = table[table.observable == "energy"]
+    return np.array([(rows.low <= truth) & (truth <= rows.high), rows.trusted])
+
+
+def coverage_table(energy: Array, n_samples: Sequence[int], reference: Reference) -> pd.DataFrame:
+    """`interval` counts all runs, and `trusted` only those that `reweight` trusts at that shift."""
+    indices = sorted({reference.index(shift) for shift in SHIFTS})
+    T0, T, truth, rows = reference.T0, reference.T[indices], reference.U[0, indices], []
+    for n in n_samples:
+        runs = energy[: min(MAX_RUNS, max(100, MAX_SAMPLES // n)), :n]
+        holds, trusted = np.transpose([_verdicts(run, T0, T, truth) for run in runs], (1, 2, 0))
+        for k, index in enumerate(indices):
+            value, _, error = ratio_estimate(boltzmann_weights(runs, T0, T[k]), runs)
+            usual = mean_of_runs(np.abs(value - truth[k]) <= Z_95 * error)
+            among_trusted = (
+                mean_of_runs(holds[k, trusted[k]]) if trusted[k].sum() >= MIN_TRUSTED else (np.nan, np.nan)
+            )
+            place = n, reference.delta_T[index], beta_shift(T0, T[k]) * reference.sigma
+            rows.append((*place, *usual, *mean_of_runs(holds[k]), trusted[k].mean(), *among_trusted))
+    return pd.DataFrame(rows, columns=COLUMNS)

@@ -1,1 +1,0 @@
-"""Tables for the paper's claims beyond its three figures, one module each."""

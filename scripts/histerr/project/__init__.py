@@ -1,0 +1,1 @@
+"""What Snakemake needs: the config, the sample store, costs, jobs and the report."""

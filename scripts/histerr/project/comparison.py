@@ -1,0 +1,88 @@
+"""Compare two output folders: `python -m histerr.project.comparison COMMITTED REGENERATED`."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from histerr.project.tables import as_text, read_table
+
+# Fitted constants are written to five figures, and other tables follow from them.
+RELATIVE = {"fits": 2e-4, "fit_curves": 2e-4, "claims": 2e-4}
+RELATIVE_BY_COLUMN = {"criterion": 2e-4, "criterion_lower": 2e-4, "criterion_upper": 2e-4, "formula": 2e-4}
+DEFAULT_RELATIVE = 1e-6
+ROUNDED_TO = {"z": 1e-3, "gaussian": 1e-3, "parabola": 1e-3}
+SHOWN = 5  # differences for each table
+
+
+def _differs(old: pd.Series, new: pd.Series, relative: float) -> np.ndarray:
+    if not all(map(pd.api.types.is_numeric_dtype, (old, new))):
+        return (as_text(old) != as_text(new)).to_numpy()
+    size = np.abs(new[np.isfinite(new)].to_numpy()).max(initial=0)
+    absolute = 1.5 * ROUNDED_TO.get(str(old.name), 0) + 1e-7 * size
+    return ~np.isclose(old, new, RELATIVE_BY_COLUMN.get(str(old.name), relative), absolute, equal_nan=True)
+
+
+def _table_differences(committed: Path, regenerated: Path) -> Iterator[str]:
+    try:
+        old, new = read_table(committed), read_table(regenerated)
+    except ValueError as error:
+        yield f"{committed}: not a table ({str(error).strip()})"
+        return
+    if list(old) != list(new):
+        yield f"{committed}, line 1: the columns are {', '.join(old)}, but the code gives {', '.join(new)}"
+        return
+    shared = min(len(old), len(new))
+    if len(old) != len(new):
+        yield f"{committed}, line {shared + 2}: it has {len(old)} rows, but the code gives {len(new)}"
+    relative = RELATIVE.get(committed.stem, DEFAULT_RELATIVE)
+    cells = np.argwhere(
+        np.transpose([_differs(old[name][:shared], new[name][:shared], relative) for name in old])
+    )
+    for row, column in cells[:SHOWN]:
+        values = f"{old.iat[row, column]}, but the code gives {new.iat[row, column]}"
+        yield f"{committed}, row {row + 1} (line {row + 2}): {old.columns[column]} is {values}"
+    if len(cells) > SHOWN:
+        yield f"{committed}: and {len(cells) - SHOWN} more"
+
+
+def _files(folder: Path) -> set[Path]:
+    return {
+        path.relative_to(folder)
+        for pattern in ("tables/[!.]*.csv", "figures/[!.]*")
+        for path in folder.glob(pattern)
+    }
+
+
+def differences(committed: Path, regenerated: Path) -> Iterator[str]:
+    """Files that only one side has, and table entries that differ by more than rounding."""
+    old, new = _files(committed), _files(regenerated)
+    if not new:
+        yield f"{regenerated}: there are no results here"
+    yield from (f"{committed / name}: missing" for name in sorted(new - old))
+    yield from (f"{committed / name}: the code does not make this" for name in sorted(old - new))
+    for name in sorted(old & new):
+        if name.suffix == ".csv":
+            yield from _table_differences(committed / name, regenerated / name)
+
+
+def main(committed: Path, regenerated: Path) -> int:
+    if found := list(differences(committed, regenerated)):
+        print(*found, "If the change is meant, run `make` and commit the results.", sep="\n")
+        return 1
+    files = _files(committed)
+    changed = sorted(
+        str(name) for name in files if (committed / name).read_bytes() != (regenerated / name).read_bytes()
+    )
+    print(
+        f"The tables agree, and {len(files) - len(changed)} of {len(files)} files are the same byte for byte."
+    )
+    if changed:
+        print("The others:", ", ".join(changed))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(Path, sys.argv[1:])))

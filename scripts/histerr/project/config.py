@@ -1,0 +1,176 @@
+"""Turn config files and --config into checked settings, before any job starts."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator
+
+from histerr.errors import HisterrError
+from histerr.project.config_file import Layer, Places
+from histerr.project.scaffold import PROJECT
+from histerr.simulation.engines.choice import choose_engine, runs_per_block
+from histerr.simulation.lattices import LATTICES
+from histerr.simulation.models import System
+
+Settings = dict[str, Any]
+
+NUMBER = re.compile(r"[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+MAX_TOTAL_SAMPLES = 10**10
+
+
+def read_schema() -> Settings:
+    schema = yaml.safe_load((PROJECT / "workflow" / "config.schema.yaml").read_text(encoding="utf-8"))
+    schema["properties"]["lattice"]["enum"] = list(LATTICES)
+    return schema
+
+
+def layer(values: Mapping[str, Any], place: str) -> Layer:
+    """Settings that come from no file."""
+    return values, dict.fromkeys(_dotted_keys(values), place)
+
+
+def load_settings(layers: Iterable[Layer]) -> Settings:
+    """Later layers override earlier ones. Every mistake is named in one error."""
+    given: Settings = {}
+    places: Places = {}
+    for values, found in layers:
+        _merge(given, values)
+        places |= found
+    schema, problems = read_schema(), list[str]()
+    for key in _coerce(given.get("own_keys", []), schema["properties"]["own_keys"]):
+        if str(key) in schema["properties"]:
+            problems.append(f"{places['own_keys']}: {key} is one of histerr's keys. Rename yours.")
+        else:
+            given.pop(str(key), None)
+    settings = _checked_section(given, schema, "", places, problems)
+    if problems:
+        raise HisterrError("\n".join(problems))
+    _resolve(settings)
+    return settings
+
+
+def suggestion(key: object, known: Iterable[str]) -> str | None:
+    """The known key that `key` is likely a slip for."""
+    spelling = {name.lower(): name for name in known}
+    close = get_close_matches(str(key).lower(), spelling, n=1, cutoff=0.7)
+    return spelling[close[0]] if close else None
+
+
+def system_of(settings: Settings) -> System:
+    return System(*(settings[key] for key in ("model", "lattice", "size", "states")))
+
+
+def _merge(settings: Settings, changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and isinstance(settings.get(key), dict):
+            _merge(settings[key], value)
+        else:
+            settings[key] = dict(value) if isinstance(value, Mapping) else value
+
+
+def _dotted_keys(section: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in section.items():
+        yield key
+        if isinstance(value, Mapping):
+            yield from (f"{key}.{inner}" for inner in value)
+
+
+def _checked_section(
+    given: Settings, schema: Settings, prefix: str, places: Places, problems: list[str]
+) -> Settings:
+    known = schema["properties"]
+    for key in given:
+        if key not in known:
+            meant = suggestion(key, known)
+            hint = f"Did you mean {meant}?" if meant else f"Allowed: {', '.join(known)}."
+            own = "" if prefix else " If it is a key of your own, list it in own_keys."
+            problems.append(f"{places[f'{prefix}{key}']}: {prefix}{key} is not a setting. {hint}{own}")
+
+    settings = {}
+    for key, rule in known.items():
+        name, raw = prefix + key, given.get(key, rule.get("default", {}))
+        if "properties" in rule:
+            if isinstance(raw, dict) or raw in ("", None):
+                settings[key] = _checked_section(raw or {}, rule, f"{name}.", places, problems)
+            else:
+                problems.append(
+                    f"{places[name]}: {name} is a section. Indent {', '.join(rule['properties'])} under it."
+                )
+            continue
+        settings[key] = _coerce(raw, rule)
+        if not Draft202012Validator(rule).is_valid(settings[key]):
+            allowed = rule.get("description") or f"one of {', '.join(rule['enum'])}"
+            shown = (
+                f"[{', '.join(map(str, raw))}]"
+                if isinstance(raw, list)
+                else repr(raw)
+                if raw != ""
+                else "empty"
+            )
+            comma = (
+                " Use a point for decimals, and [ ] around a list."
+                if isinstance(raw, str) and "," in raw
+                else ""
+            )
+            problems.append(f"{places[name]}: {name} is {shown}. It must be {allowed}.{comma}")
+    return settings
+
+
+def _coerce(value: Any, rule: Settings) -> Any:
+    """The value in the type that the rule asks for, or as it came if it cannot be."""
+    for option in rule.get("anyOf", ()):
+        if Draft202012Validator(option).is_valid(coerced := _coerce(value, option)):
+            return coerced
+    kind = rule.get("type")
+    if kind == "array":
+        items = [_coerce(item, rule["items"]) for item in (value if isinstance(value, list) else [value])]
+        return sorted(set(items)) if all(type(item) in (int, float) for item in items) else items
+    if isinstance(value, list | dict) or value is None:
+        return value
+    if kind == "string":
+        return str(value).strip()
+    word = str(value).strip().lower()
+    if kind == "boolean":
+        return BOOLEANS.get(word, word)
+    if kind in ("integer", "number") and NUMBER.fullmatch(word) and math.isfinite(number := float(word)):
+        if kind == "integer" and number.is_integer():
+            return int(word) if word.isdigit() else int(number)
+        return number
+    return word
+
+
+def _resolve(settings: Settings) -> None:
+    """Replace `critical` and the like by their values, and check the keys against each other."""
+    system = system_of(settings)
+    if settings["T0"] == "critical":
+        if system.critical_temperature is None:
+            raise HisterrError(f"No critical temperature is known for {system}. Set T0 to a number.")
+        settings["T0"] = system.critical_temperature
+    engine = choose_engine(system, settings["engine"])
+    settings["outdir"] = Path(settings["outdir"]).expanduser().as_posix()
+    if blocking := [
+        path for path in (Path(settings["outdir"]), *Path(settings["outdir"]).parents) if path.is_file()
+    ]:
+        raise HisterrError(f"outdir must be a folder, but {blocking[0]} is a file.")
+
+    longest = max(settings["n_samples"])
+    if longest * max(settings["n_seeds"], runs_per_block(system, engine)) > MAX_TOTAL_SAMPLES:
+        raise HisterrError(f"n_seeds times the largest of n_samples must be at most {MAX_TOTAL_SAMPLES:.0e}.")
+
+    wanted = settings["delta_u"]["n"]
+    settings["delta_u"]["n"] = min(settings["n_samples"], key=lambda n: abs(math.log(n / wanted)))
+    weights = settings["weights"]
+    if weights["size"] == "auto":
+        usual = round(1024 ** (1 / system.cell.dimension))
+        # At a first-order transition, a lattice larger than the user's own may never equilibrate.
+        weights["size"] = min(usual, system.size) if system.first_order else usual
+    try:
+        system_of({**settings, "size": weights["size"]})
+    except HisterrError as error:
+        raise HisterrError(f"weights.{error}") from error

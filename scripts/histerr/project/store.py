@@ -1,0 +1,145 @@
+"""The sample store: which file holds which runs, and reading it back.
+
+A file's path follows from its settings and from the revision of its engine's random streams, and from
+nothing else. So a file that exists is the right one, and is never made again.
+"""
+
+import glob
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from histerr.paper.grid import reference_temperature
+from histerr.simulation.engines.choice import STREAM_REVISIONS, runs_per_block
+from histerr.simulation.models import System
+from histerr.simulation.plan import SamplingPlan
+from histerr.simulation.sample_files import Runs, load_plan, load_runs, unusable
+
+
+class Step(NamedTuple):
+    """A reference temperature, by its place on the grid. Its value needs the pilot at T0."""
+
+    span: float
+    per_side: int
+    place: int
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A system at one temperature, with one pilot. With a `step`, T is the T0 that the step starts from."""
+
+    root: str
+    system: System
+    T: float
+    engine: str
+    seed: int
+    step: Step | None = None
+
+    @property
+    def folder(self) -> str:
+        system, revision = self.system, STREAM_REVISIONS[self.engine]
+        model = "ising" if system.model == "ising" else f"potts{system.states}"
+        engine = self.engine if revision == 1 else f"{self.engine}{revision}"
+        return f"{self.root}/{model}-{system.lattice}-L{system.size}/T{self.T}-{engine}-seed{self.seed}"
+
+    @property
+    def path(self) -> str:
+        """The pilot's file."""
+        name = "reference-span{}-side{}-step{}".format(*self.step) if self.step else "calibration"
+        return f"{self.folder}/{name}.json"
+
+    @property
+    def at_T0(self) -> "Simulation":
+        return replace(self, step=None)
+
+    @property
+    def width(self) -> int:
+        return runs_per_block(self.system, self.engine)
+
+    def temperature(self) -> float:
+        if self.step is None:
+            return self.T
+        return reference_temperature(self.at_T0.plan(), self.step.span, self.step.place, self.step.per_side)
+
+    def identity(self) -> dict[str, object]:
+        return {"system": self.system, "T": self.temperature(), "engine": self.engine, "seed": self.seed}
+
+    def stride_limit(self, max_stride: int) -> int:
+        """The user chose T0, not the reference temperatures, so those get more room."""
+        return 4 * max_stride if self.step else max_stride
+
+    def plan(self) -> SamplingPlan:
+        """What the stored pilot found."""
+        plan = load_plan(self.path)
+        _check(self.path, vars(plan), self.identity())
+        return plan
+
+    def holds_runs(self) -> bool:
+        return any(Path(self.folder).glob("n*/block*.npz"))
+
+    def blocks(self, runs: int) -> list[range]:
+        """The run numbers of as many whole blocks as it takes."""
+        return [range(first, first + self.width) for first in range(0, runs, self.width)]
+
+    def file_for(self, name: str, n: int) -> str:
+        """`name` with its * replaced by n, or by a larger n if that file is stored."""
+        pattern = re.compile(re.escape(name).replace(r"\*", r"([1-9]\d*)"))
+        found = (pattern.fullmatch(Path(path).as_posix()) for path in glob.glob(name, root_dir=self.folder))
+        longer = [int(match[1]) for match in found if match and int(match[1]) >= n]
+        return f"{self.folder}/{name.replace('*', str(min(longer, default=n)))}"
+
+
+@dataclass(frozen=True)
+class Block:
+    """One sample file. For the purpose `correlated`, `length` counts strides, and every step is kept."""
+
+    simulation: Simulation
+    path: str
+    purpose: str
+    runs: range
+    length: int
+    shares_pilot: bool = True  # a reference temperature's only block saves a job by running the pilot itself
+
+    @property
+    def pilots(self) -> list[Simulation]:
+        """The stored pilots that it is made from."""
+        own = self.simulation
+        return [own.at_T0, own] if own.step and self.shares_pilot else [own.at_T0]
+
+    def sampling(self, pilot: SamplingPlan) -> tuple[SamplingPlan, int]:
+        """How its runs are sampled, and how many samples each has."""
+        if self.purpose == "correlated":
+            return replace(pilot, stride=1), self.length * pilot.stride
+        if self.purpose == "reference":
+            # Errors come from whole runs, so these samples may be correlated, and are cheaper for it.
+            return replace(pilot, stride=max(1, round(1.5 * pilot.tau))), self.length
+        return pilot, self.length
+
+    def read(self) -> Runs:
+        """The first `length` samples of its runs, checked to be the ones that the path promises."""
+        runs, own = load_runs(self.path), self.simulation
+        if own.step:
+            wanted, length = own.identity(), self.length
+        else:
+            plan, length = self.sampling(own.plan())
+            wanted = vars(plan)
+        count, stored = runs.broken.shape
+        found = {"purpose": runs.purpose, "first run": runs.first_run, "number of runs": count}
+        promised = {"purpose": self.purpose, "first run": self.runs.start, "number of runs": len(self.runs)}
+        _check(
+            self.path,
+            vars(runs.plan) | found | {"length": min(stored, length)},
+            wanted | promised | {"length": length},
+        )
+        return replace(runs, broken=runs.broken[:, :length], aligned=runs.aligned[:, :length])
+
+
+def is_stored(item: Simulation | Block) -> bool:
+    return Path(item.path).exists()
+
+
+def _check(path: str, found: dict[str, object], wanted: dict[str, object]) -> None:
+    for key, value in wanted.items():
+        if found[key] != value:
+            raise unusable(path, f"its {key} is {found[key]}, where this run needs {value}")

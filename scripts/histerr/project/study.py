@@ -1,0 +1,138 @@
+"""The simulations that a config calls for, and which of them are still to be made."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from histerr.paper.grid import reference_length
+from histerr.project.config import Settings, system_of
+from histerr.project.store import Block, Simulation, Step, is_stored
+from histerr.simulation.engines.choice import choose_engine, former_choices
+from histerr.simulation.models import System
+from histerr.simulation.sample_files import Runs, join_runs
+
+CORRELATED_SAMPLES, CORRELATED_RUNS = 100, 32  # n, and the fewest runs, in the test of correlated samples
+MUNGER_NOVOTNY_SAMPLES = 2000
+# The paper's lesser claims are tested on no more samples than this, which bounds their memory.
+CLAIM_SAMPLES, CLAIM_RUNS = 12_000_000, 4096
+
+
+class Study:
+    """`blocks` has the sample files of each purpose."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.system, self.n_max = system_of(settings), max(settings["n_samples"])
+        self.main = _main_simulation(f"{settings['outdir']}/samples", settings)
+        self.settings: Settings = settings | {"engine": self.main.engine}
+
+        small = system_of(settings | {"size": settings["weights"]["size"]})
+        self.single = replace(self.main, system=small, engine="scalar")
+        potts = System("potts", "square", settings["munger_novotny"]["size"], 3)
+        assert potts.critical_temperature is not None
+        self.potts = replace(self.main, system=potts, T=potts.critical_temperature, engine="lanes")
+
+        n = settings["weights"]["n_samples"]
+        self.blocks = {
+            "samples": list(self._runs_at_T0()),
+            "reference": list(self._reference_runs()),
+            "weights": [Block(self.single, self.single.file_for("single-n*.npz", n), "weights", range(1), n)],
+            "correlated": list(self._unthinned_runs()),
+            "munger_novotny": [
+                Block(
+                    self.potts,
+                    f"{self.potts.folder}/munger-novotny.npz",
+                    "munger_novotny",
+                    range(self.potts.width),
+                    MUNGER_NOVOTNY_SAMPLES,
+                )
+            ],
+        }
+
+    def _runs_at_T0(self) -> Iterator[Block]:
+        for number, runs in enumerate(self.main.blocks(self.settings["n_seeds"])):
+            path = self.main.file_for(f"n*/block{number}.npz", self.n_max)
+            yield Block(self.main, path, "samples", runs, self.n_max)
+
+    def _reference_runs(self) -> Iterator[Block]:
+        """As many runs as the main set at T0 and half that elsewhere, so they sharpen with n_seeds."""
+        span, n_seeds = self.settings["delta_u"]["span"], self.settings["n_seeds"]
+        per_side, n = self.settings["reference"]["per_side"], self.settings["reference"]["n_samples"]
+        for place in range(-per_side, per_side + 1):
+            simulation = replace(self.main, step=Step(span, per_side, place) if place else None)
+            blocks = simulation.blocks(-(-n_seeds // 2) if place else n_seeds)
+            for number, runs in enumerate(blocks):
+                name = f"reference-span{span}-side{per_side}-n*/step{place}-block{number}.npz"
+                length = reference_length(n, place)
+                yield Block(
+                    simulation, simulation.file_for(name, n), "reference", runs, length, len(blocks) > 1
+                )
+
+    def _unthinned_runs(self) -> Iterator[Block]:
+        for number, runs in enumerate(self.main.blocks(CORRELATED_RUNS)):
+            path = f"{self.main.folder}/unthinned{number or ''}.npz"
+            yield Block(self.main, path, "correlated", runs, CORRELATED_SAMPLES)
+
+    def files(self, *purposes: str) -> list[str]:
+        """What reading the runs of these purposes takes: their pilot at T0, and their blocks."""
+        blocks = [block for purpose in purposes for block in self.blocks[purpose]]
+        return [*dict.fromkeys(block.simulation.at_T0.path for block in blocks), *(b.path for b in blocks)]
+
+    def missing(self, *purposes: str) -> tuple[list[Simulation], list[Block]]:
+        """The pilots and the blocks that are not stored yet, of these purposes or else of all."""
+        wanted = [block for purpose in purposes or self.blocks for block in self.blocks[purpose]]
+        blocks = [block for block in wanted if not is_stored(block)]
+        pilots = [block.simulation.at_T0 for block in wanted] + [p for b in blocks for p in b.pilots]
+        return [pilot for pilot in dict.fromkeys(pilots) if not is_stored(pilot)], blocks
+
+    def read(self, purpose: str) -> Runs:
+        return join_runs([block.read() for block in self.blocks[purpose]])
+
+    def main_blocks(self) -> Iterator[Runs]:
+        """The runs at T0, a block at a time, cut to `n_seeds` runs in all."""
+        for block in self.blocks["samples"]:
+            yield join_runs([block.read()], self.settings["n_seeds"] - block.runs.start)
+
+    def main_runs(self) -> Runs:
+        """The runs at T0, or as many of them as the limits above allow."""
+        count = min(self.settings["n_seeds"], CLAIM_RUNS, max(8, CLAIM_SAMPLES // self.n_max))
+        return join_runs(
+            [block.read() for block in self.blocks["samples"] if block.runs.start < count], count
+        )
+
+    def path(self, name: str) -> str:
+        return f"{self.settings['outdir']}/{name}"
+
+    def table(self, name: str) -> str:
+        return self.path(f"tables/{name}.csv")
+
+    def log(self, name: str) -> str:
+        return self.path(f"logs/{name}.log")
+
+    @property
+    def tolerance(self) -> float:
+        """The accepted error in the total energy."""
+        return float(f"{self.settings['tolerance'] * self.system.sites:.12g}")
+
+    def title(self, figure: str) -> str:
+        """The system that a figure shows."""
+        if figure == "gaussian":
+            return "Ising, 32×32 square, $T_0 = 2.269$"
+        shown = {"weights": self.single, "munger_novotny": self.potts}.get(figure, self.main)
+        return f"{shown.system}, $T_0 = {shown.T:g}$"
+
+    @property
+    def cautions(self) -> list[str]:
+        if not self.system.first_order:
+            return []
+        return [
+            f"{self.system} has a first-order transition. Near it P(E) has two peaks, so the paper's "
+            "Gaussian theory (Equations 13 to 21) does not apply."
+        ]
+
+
+def _main_simulation(root: str, settings: Settings) -> Simulation:
+    """`auto` stays with the engine that it took in an earlier release, if that one's runs are stored."""
+    system = system_of(settings)
+    engine = settings["engine"]
+    chosen = Simulation(root, system, settings["T0"], choose_engine(system, engine), settings["seed"])
+    earlier = [replace(chosen, engine=name) for name in former_choices(system) if engine == "auto"]
+    return next((simulation for simulation in earlier if simulation.holds_runs()), chosen)

@@ -1,0 +1,1 @@
+"""The guesser for plain column text."""

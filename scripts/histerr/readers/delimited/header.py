@@ -1,0 +1,128 @@
+"""Column names from the lines above a table."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from histerr.readers.delimited.fields import Separator, is_comment, is_number, split
+from histerr.readers.names import is_energy
+from histerr.readers.units import Unit, parse_unit, unit_in, unit_stated
+
+_FIELDS = re.compile(r"#!\s*FIELDS\s+(.*)")
+_LEGEND = re.compile(r'@\s*(?:s(\d+)\s+legend|legend\s+string\s+(\d+))\s+"(.*)"')
+_AXIS = re.compile(r'@\s*([xy])axis\s+label\s+"(.*)"')
+_GRACE_GREEK = {r"\xl\f{}": "λ", r"\xD\f{}": "Δ"}
+_LEAD = re.compile(r"^ *(?:[#%!]+|//) *(?:(?:columns?|fields)\s*:\s*)?", re.IGNORECASE)
+_NUMBERING = re.compile(r"^(?:\d+[:.)]|[(\[]\d+[)\]])\s*(?=[^\d\s])")
+_NUMBER, _UNIT = r"(?:\d+[:.)]\s+)?", r"(?:\s+(?:\([^)]*\)|\[[^\]]*\])(?!\S))?"
+_NAME_AND_UNIT = re.compile(rf"{_NUMBER}\S+{_UNIT}")
+_PHRASE_AND_UNIT = re.compile(
+    rf"{_NUMBER}(?:(?:potential|kinetic|total) (?=en))?\S+(?: per \S+)?{_UNIT}", re.IGNORECASE
+)
+_TITLE_WORD = re.compile(
+    r"of|vs\.?|versus|the|and|for|at|from|in|with|series|data|output|results?", re.IGNORECASE
+)
+_UNIT_CELL = re.compile(r"[(\[].*[)\]]|[fpn]?s|K|bar|nm|-|1|")
+_TEMPERATURE = re.compile(r"\b(?:T0?|(?i:temp(?:erature)?))\s*[=:]\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)")
+_LONGEST_NAME = 60
+
+
+class Header(NamedTuple):
+    names: list[str]
+    declared: bool = False  # the format says that these are names; otherwise they only look so
+
+
+def find_header(lines: list[str], width: int, separator: Separator) -> Header | None:
+    """Names for `width` columns. A PLUMED header is returned even if it has another number of them."""
+    for line in reversed(lines):
+        if match := _FIELDS.search(line):
+            return Header(match[1].split(), declared=True)
+    return _xvg_header(lines, width) or _plain_header(lines, width, separator)
+
+
+def misfit(lines: list[str], separator: Separator) -> list[str]:
+    """The names in the last line, if it is surely meant as a header."""
+    names = split(_LEAD.sub("", lines[-1]), separator) if lines else []
+    meant = any(map(is_energy, names)) and (separator is not None or not is_comment(lines[-1]))
+    return names if meant and len(names) > 1 and not any(map(_TITLE_WORD.fullmatch, names)) else []
+
+
+def general_unit(lines: list[str]) -> Unit | None:
+    """The energy unit of the whole file: `gmx energy` puts it on the y axis, and people in a comment."""
+    return unit_in(_axis_labels(lines).get("y", "")) or unit_stated("\n".join(lines))
+
+
+def stated_temperature(line: str) -> float | None:
+    """The number in a remark such as "T = 300 (K)"."""
+    return float(match[1].replace(",", ".")) if (match := _TEMPERATURE.search(line)) else None
+
+
+def _axis_labels(lines: list[str]) -> dict[str, str]:
+    return {match[1]: match[2] for line in lines if (match := _AXIS.match(line))}
+
+
+def _xvg_header(lines: list[str], width: int) -> Header | None:
+    axes = _axis_labels(lines)
+    legends = {int(match[1] or match[2]): match[3] for line in lines if (match := _LEGEND.match(line))}
+    if not (axes or legends):
+        return None
+    if not legends and width == 2:
+        legends = {0: axes.get("y", "")}
+    names = [axes.get("x", ""), *(legends.get(number, "") for number in range(width - 1))]
+    for code, letter in _GRACE_GREEK.items():
+        names = [name.replace(code, letter) for name in names]
+    return Header(names, declared=True)
+
+
+def _plain_header(lines: list[str], width: int, separator: Separator) -> Header | None:
+    """Titles can have as many words as there are columns, so the likeliest line wins."""
+    found: list[tuple[tuple[bool, bool, int], list[str]]] = []
+    for number, line in enumerate(lines):
+        names = next((names for names in _readings(line, width, separator) if len(names) == width), None)
+        if names is None:
+            continue
+        if found and found[-1][0][2] == number - 1 and _are_units(names):
+            above = found[-1][1]
+            above[:] = [_with_unit(name, unit) for name, unit in zip(above, names, strict=True)]
+        elif _are_names(names):
+            found.append(((any(map(is_energy, names)), not is_comment(line), number), names))
+    return Header(max(found)[1]) if found else None
+
+
+def _readings(line: str, width: int, separator: Separator) -> Iterator[list[str]]:
+    """Ways to split a header, which often is not separated as its rows are."""
+    text = _LEAD.sub("", line)
+    if separator is None:
+        ways = [
+            split(text.strip(), "\t"),
+            split(text, ",") if "," in text else [],
+            split(text, None) if '"' in text else _NAME_AND_UNIT.findall(text),
+            re.split(r"\s{2,}", text.strip()),
+            _PHRASE_AND_UNIT.findall(text),
+            ["", *split(text, None)] if line.startswith('"') else [],  # R does not name its row names
+        ]
+    else:
+        ways = [split(text, separator)]
+        if separator == "\t" or separator not in text:
+            ways.append(_NAME_AND_UNIT.findall(text))
+    for names in ways:
+        if (separator is None or separator not in text) and any(map(_TITLE_WORD.fullmatch, names)):
+            continue
+        while len(names) > width and not names[-1]:
+            names.pop()
+        yield [_NUMBERING.sub("", name) for name in names]
+
+
+def _are_names(names: list[str]) -> bool:
+    prose = any("=" in name or name.endswith(":") or len(name) > _LONGEST_NAME for name in names)
+    words = sum(any(map(str.isalpha, name)) and not is_number(name) for name in names)
+    return not prose and 2 * words >= len(names)
+
+
+def _are_units(cells: list[str]) -> bool:
+    return any(parse_unit(cell.strip("()[]")) for cell in cells) or all(map(_UNIT_CELL.fullmatch, cells))
+
+
+def _with_unit(name: str, unit: str) -> str:
+    unit = unit.strip("()[]")
+    return f"{name} ({unit})" if unit.strip("-1") else name

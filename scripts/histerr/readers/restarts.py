@@ -1,0 +1,106 @@
+"""From rows to runs: end markers, restarts from a checkpoint, and runs that were joined."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from histerr.arrays import Array, Floats
+from histerr.readers.table import Table
+
+MARKER = "end marker, not a sample"
+REWRITTEN = "step written again after a restart"
+COPIED = "copy of another run"
+
+MARKER_VALUES = [0, -1, *(sign * (10**digits - 1) for digits in range(2, 10) for sign in (1, -1))]
+MARKER_GAP = 3  # standard deviations, and level spacings, beyond every other energy
+SHORTEST_RUNS = 50  # rows on average; a header that comes more often is there for the eye
+SAME_START = 20  # rows that two runs must share before they count as copies
+
+
+def untangle(table: Table) -> list[int]:
+    """Drop the rows that are no new samples. Returns the row at which each run starts."""
+    markers = _markers(table)
+    table.breaks += table.lines[markers].tolist()
+    table.drop(markers, MARKER)
+    if table.choice.counter is None:
+        # Nothing says that the rows after a break go on from those before it.
+        starts = [0, *table.rows_after_breaks().tolist()]
+        if len(table.lines) < SHORTEST_RUNS * len(starts):
+            starts = [0]
+        first_lines = table.lines[starts]
+    else:
+        steps = table.values[table.choice.counter]
+        starts = _run_starts(steps)
+        first_lines = table.lines[starts]
+        table.drop(_rewritten(steps, starts, table.rows_after_breaks()), REWRITTEN)
+    starts = np.searchsorted(table.lines, first_lines).tolist()
+    table.drop(_copies(table.values[table.choice.energy], starts), COPIED)
+    rows = np.unique(np.searchsorted(table.lines, first_lines))
+    return rows[rows < len(table.lines)].tolist()
+
+
+def _markers(table: Table) -> Array:
+    """Rows like "-1 -1 -1" that end a run, and the zeros that a killed job left in its array."""
+    energy = table.values[table.choice.energy]
+    suspect = np.isin(energy, MARKER_VALUES)
+    suspect[0] = False  # a wild first row is a transient, which the user may choose to keep
+    markers = np.zeros_like(suspect)
+    if not suspect.any():
+        return markers
+    if table.choice.counter is not None:
+        steps = table.values[table.choice.counter]
+        in_range = (steps >= np.nanmin(steps[~suspect], initial=0)) & (steps <= np.nanmax(steps[~suspect]))
+        markers = suspect & (steps == energy) & ~in_range & (np.abs(steps) != np.nanmax(steps[~suspect]) + 1)
+    others = energy[1:][~suspect[1:]]
+    levels = np.unique(others[-10_000:])
+    if len(levels) < 3:
+        return markers
+    # Among fractions, a whole number is suspect in itself and need not lie as far out.
+    sigmas = MARKER_GAP if np.all(levels % 1 == 0) else 1
+    gap = max(sigmas * others[len(others) // 2 :].std(), MARKER_GAP * np.diff(levels).min())
+    far = suspect & ((energy < others.min() - gap) | (energy > others.max() + gap))
+    # A real state would be stayed in; a marker stands alone or fills the end.
+    at_end = np.logical_and.accumulate(far[::-1])[::-1]
+    within = far & ~at_end
+    if (within[1:] & within[:-1]).any() or within.sum() > 2 + len(energy) // 100:
+        return markers
+    return markers | far
+
+
+def _run_starts(steps: Floats) -> list[int]:
+    """A count that falls back to where the run began starts a new run; a shorter fall is a restart."""
+    strides = np.diff(steps)
+    rises = strides[:10_000][strides[:10_000] > 0]
+    stride = np.median(rises) if len(rises) else 0
+    starts = [0]
+    for row in np.flatnonzero(strides < 0) + 1:
+        if not steps[row] > steps[starts[-1]] + 1.01 * stride:
+            starts.append(int(row))
+    return starts
+
+
+def _rewritten(steps: Floats, starts: list[int], after_breaks: Array) -> Array:
+    """Rows whose step comes again later in their run. The later ones lead on to the rest, so they stay."""
+    rewritten = np.zeros(len(steps), dtype=bool)
+    # A time printed with too few digits repeats all along, with no restart.
+    coarse = np.count_nonzero(steps[1:] == steps[:-1]) > 2 + len(after_breaks) + len(steps) // 20
+    for start, stop in pairwise([*starts, len(steps)]):
+        run = steps[start:stop]
+        lowest_later = np.fmin.accumulate(run[:0:-1])[::-1]
+        rewritten[start : stop - 1] = run[:-1] > lowest_later if coarse else run[:-1] >= lowest_later
+    return rewritten
+
+
+def _copies(energy: Floats, starts: list[int]) -> Array:
+    """A job started again with the same seed repeats itself, which would make the errors too small."""
+    copies = np.zeros(len(energy), dtype=bool)
+    longest: dict[bytes, slice] = {}
+    for start, stop in pairwise([*starts, len(energy)]):
+        run, opening = slice(start, stop), energy[start : min(stop, start + SAME_START)]
+        if len(opening) < SAME_START or np.ptp(opening) == 0:
+            continue
+        other = longest.setdefault(opening.tobytes(), run)
+        short, long = sorted([run, other], key=lambda rows: rows.stop - rows.start)
+        if other is not run and np.array_equal(energy[short], energy[long][: short.stop - short.start]):
+            copies[short], longest[opening.tobytes()] = True, long
+    return copies

@@ -1,0 +1,64 @@
+"""The used columns of a file, and an account of what was left out."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from histerr.arrays import Array, Floats
+from histerr.readers.columns import Choice, Columns
+from histerr.readers.units import Unit
+
+
+class Skipped(NamedTuple):
+    reason: str
+    total: int
+    lines: list[tuple[int, int]]  # first and last of each stretch, counted from 1
+
+
+class Ledger:
+    """Skipped lines, by reason."""
+
+    def __init__(self) -> None:
+        self._lines: defaultdict[str, list[Array]] = defaultdict(list)
+
+    def add(self, reason: str, lines: ArrayLike) -> None:
+        if np.size(lines):
+            self._lines[reason].append(np.atleast_1d(lines))
+
+    def entries(self) -> list[Skipped]:
+        found = [skipped(reason, np.concatenate(parts)) for reason, parts in self._lines.items()]
+        return sorted(found, key=lambda entry: entry.lines)
+
+
+@dataclass
+class Table:
+    columns: Columns
+    choice: Choice
+    values: dict[int, Floats]  # by index of the column
+    lines: Array  # the line of each row; in an array file, its number
+    ledger: Ledger = field(default_factory=Ledger)
+    breaks: list[int] = field(default_factory=list)  # lines where a header or a marker interrupts the rows
+    unit: Unit | None = None  # named for the file as a whole
+    temperatures: dict[float, int] = field(default_factory=dict)  # that remarks state, and the first line
+    warnings: list[str] = field(default_factory=list)
+
+    def drop(self, rows: Array, reason: str) -> None:
+        """Set aside the rows where `rows` is true."""
+        if rows.any():
+            self.ledger.add(reason, self.lines[rows])
+            self.lines = self.lines[~rows]
+            self.values = {index: values[~rows] for index, values in self.values.items()}
+
+    def rows_after_breaks(self) -> Array:
+        rows = np.unique(np.searchsorted(self.lines, self.breaks))
+        return rows[(rows > 0) & (rows < len(self.lines))]
+
+
+def skipped(reason: str, lines: Array) -> Skipped:
+    lines = np.sort(lines)
+    gaps = np.flatnonzero(np.diff(lines) > 1)
+    firsts, lasts = lines[np.r_[0, gaps + 1]], lines[np.r_[gaps, -1]]
+    return Skipped(reason, len(lines), list(zip(firsts.tolist(), lasts.tolist(), strict=True)))

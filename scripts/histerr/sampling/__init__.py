@@ -1,1 +1,0 @@
-"""Calibrated, independent runs of a lattice model, and their files."""

@@ -1,0 +1,60 @@
+"""Start a block of runs on either engine, each with a random stream of its own, and advance it."""
+
+import logging
+import time
+from typing import Protocol
+
+import numpy as np
+
+from histerr.arrays import Array
+from histerr.simulation.engines.lanes import Lanes
+from histerr.simulation.engines.scalar import Scalar
+from histerr.simulation.models import System
+
+# The order is part of every stream's identity: append only.
+PURPOSES = ("samples", "tuning", "pilot", "reference", "weights", "correlated", "munger_novotny")
+WORK_BETWEEN_REPORTS = 2**22  # sites times steps; a second or so
+SECONDS_BETWEEN_REPORTS = 20
+
+log = logging.getLogger(__name__)
+
+
+class Chains(Protocol):
+    system: System
+    runs: int
+
+    def sample(self, count: int, stride: int) -> tuple[Array, Array]: ...
+
+
+def stream(seed: int, purpose: str, T: float, number: int) -> np.random.SeedSequence:
+    """T is in the key so that runs at different temperatures are independent, even with one seed."""
+    return np.random.SeedSequence(
+        seed, spawn_key=(PURPOSES.index(purpose), int(np.float64(T).view(np.int64)), number)
+    )
+
+
+def start_chains(
+    system: System, T: float, engine: str, flood_sites: int, seed: int, purpose: str, runs: range
+) -> Chains:
+    """`runs` are run numbers within one block. The lanes always compute the whole block."""
+    if engine == "lanes":
+        return Lanes(system, T, stream(seed, purpose, T, runs.start), flood_sites)
+    return Scalar(system, T, [stream(seed, purpose, T, run) for run in runs])
+
+
+def record(chains: Chains, count: int, stride: int) -> tuple[Array, Array]:
+    """`chains.sample` as compact integers, in pieces between which Ctrl-C works and progress shows."""
+    system = chains.system
+    piece = max(1, WORK_BETWEEN_REPORTS // (max(system.sites, 1024) * stride))
+    broken = np.empty((chains.runs, count), np.min_scalar_type(system.bonds))
+    aligned = np.empty((chains.runs, count), np.min_scalar_type(system.sites))
+    started = reported = time.monotonic()
+    for done in range(0, count, piece):
+        now = time.monotonic()
+        if done and now - reported > SECONDS_BETWEEN_REPORTS:
+            minutes = (now - started) * (count - done) / done / 60
+            log.info("%d of %d steps, about %.1f min left", done * stride, count * stride, minutes)
+            reported = now
+        part = slice(done, done + piece)
+        broken[:, part], aligned[:, part] = chains.sample(min(piece, count - done), stride)
+    return broken, aligned

@@ -1,0 +1,64 @@
+"""Simulate independent runs of a lattice model."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+
+from histerr.errors import HisterrError
+from histerr.simulation.chains import record, start_chains
+from histerr.simulation.engines.choice import choose_engine, runs_per_block
+from histerr.simulation.models import System, whole_number
+from histerr.simulation.pilot import calibrate
+from histerr.simulation.plan import MAX_STRIDE, SamplingPlan
+from histerr.simulation.sample_files import Runs, join_runs
+
+
+def sample_block(plan: SamplingPlan, purpose: str, runs: range, n_samples: int) -> Runs:
+    """Burn in and sample the runs with these numbers, which start at the start of a block."""
+    chains = start_chains(plan.system, plan.T, plan.engine, plan.flood_sites, plan.seed, purpose, runs)
+    record(chains, plan.burn_in, 1)
+    broken, aligned = record(chains, n_samples, plan.stride)
+    return Runs(plan, purpose, runs.start, broken[: len(runs)], aligned[: len(runs)])
+
+
+def simulate(
+    model: str = "ising",
+    lattice: str = "square",
+    size: int = 100,
+    T: float | None = None,
+    n_samples: int = 1000,
+    n_seeds: int = 512,
+    seed: int = 1,
+    stride: int | None = None,
+    *,
+    states: int = 3,
+    engine: str = "auto",
+    max_stride: int = MAX_STRIDE,
+) -> Runs:
+    """Simulate `n_seeds` independent runs of `n_samples` samples each.
+
+    `T` defaults to the critical temperature, and `states` is q for the Potts model. A pilot finds the
+    burn-in and, unless `stride` gives the steps between samples, a stride that makes them independent.
+
+    A run's samples depend on `seed` and its number, never on `n_seeds` or the CPU. The lanes compute 512
+    runs at a time, so for one or two runs `engine="scalar"` is quicker.
+    """
+    system = System(model, lattice, size, states)
+    engine = choose_engine(system, engine)
+    n_samples, n_seeds = (
+        whole_number("n_samples", n_samples, 1, 10**9),
+        whole_number("n_seeds", n_seeds, 1, 10**7),
+    )
+    seed = whole_number("seed", seed, 0, 2**64 - 1)
+    if stride is not None:
+        stride = whole_number("stride", stride, 1, 10**9)
+    if T is None and (T := system.critical_temperature) is None:
+        raise HisterrError(f"No critical temperature is known for {system}. Give T.")
+    if not isinstance(T, Real) or not 0 < float(T) < math.inf:
+        raise HisterrError(f"T is {T!r}. It must be a positive number.")
+
+    plan = calibrate(system, float(T), engine, seed, whole_number("max_stride", max_stride, 1, 10**6))
+    plan = replace(plan, stride=stride or plan.stride)
+    width = runs_per_block(system, engine)
+    blocks = [range(first, min(first + width, n_seeds)) for first in range(0, n_seeds, width)]
+    return join_runs([sample_block(plan, "samples", runs, n_samples) for runs in blocks])

@@ -1,0 +1,1 @@
+"""Weights, time series and densities of states. Arrays in, numbers out: no lattices or files."""

@@ -1,0 +1,102 @@
+import re
+
+import pytest
+
+from histerr.errors import HisterrError
+from histerr.project.config import layer, load_settings, read_schema
+from histerr.project.config_file import read_config
+from projects import REPOSITORY
+
+CLEAN = "lattice: square\nsize: 32\nT0: 2.269\nn_samples: [10, 100, 1000]\ndelta_u:\n  span: 5\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, **overrides):
+        path = tmp_path / "config.yaml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_settings([read_config(path), layer(overrides, "--config")])
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be")),
+        f"# Münger\n{CLEAN}".encode("cp1252"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("1000", "1e3"),
+        CLEAN.replace("square", "Square"),
+        CLEAN.replace("32", '"32"').replace("2.269", "'2.269'"),
+        CLEAN.replace("square", "\u201csquare\u201d").replace(": 32", ":\u00a0032"),
+        CLEAN.replace("10, 100, 1000", "1000, 10, 100.0, 10"),
+        CLEAN.replace("  span", "\tspan").replace("size: ", "size:\t"),
+        CLEAN.replace("2.269", "Critical") + "weights:\n",
+    ],
+)
+def test_however_it_was_saved_the_result_is_the_same(load, content):
+    assert repr(load(content)) == repr(load(CLEAN))
+
+
+def test_command_line_values_are_coerced_and_override(load):
+    settings = load(CLEAN, n_samples=["50", "2e1"], n_seeds=1e3, delta_u={"n": "25"}, overlays=False)
+    assert (settings["n_samples"], settings["n_seeds"], settings["overlays"]) == ([20, 50], 1000, False)
+    assert settings["delta_u"] == {"n": 20, "span": 5, "fit_window": 3.5}
+    assert load(CLEAN, n_samples=40)["n_samples"] == [40]
+
+
+def test_defaults_are_the_papers(load):
+    settings = load("")
+    paper = {"T0": 2.269, "size": 100, "n_seeds": 1000, "n_samples": [10, 20, 50, 100, 200, 500, 1000]}
+    assert {key: settings[key] for key in paper} == paper
+    assert (settings["weights"]["size"], settings["delta_u"]["n"]) == (32, 100)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CLEAN + "size: 64", r"line 7: size is already set at .*line 2"),
+        (CLEAN + "  span: 6", r"line 7: delta_u.span is already set"),
+        (CLEAN.replace("2.269", "2,269"), r"line 3: T0 is '2,269'.*point for decimals"),
+        (CLEAN.replace("size", "\tsize"), r"line 2: "),
+        (CLEAN.replace("1000]", "1000"), r"line 4: "),
+        (CLEAN.replace("T0", "t0"), r"line 3: t0 is not a setting. Did you mean T0"),
+        (CLEAN.replace("span", "reach"), r"line 6: delta_u.reach is not a setting.*Allowed: n, span"),
+        ("own_keys: [size]", "size is one of histerr's keys"),
+        ("size: 1e9\nmodel: xy", r"(?s)model is 'xy'.*ising, potts.*size is '1e9'.*2 to 4096"),
+        ("size:", "size is empty"),
+        ("size: 3.5", "whole number"),
+        ("T0: .nan", "T0 is"),
+        ("T0: 1e999", "T0 is"),
+        ("n_samples: []", "n_samples is"),
+        ("n_samples: [1,000]", "n_samples is"),
+        ("n_samples: [[10]]", "n_samples is"),
+        ("overlays: maybe", "true or false"),
+        ("weights: 3", "weights is a section"),
+        ("outdir: a{b}", "without braces"),
+        ("size 32", r"line 1: write each setting"),
+        ("a: &a [*a]", "nest"),
+        (b"\x00\x01\x02\xff\x03", "not text"),
+        ("lattice: cubic\nsize: 300", "from 2 to 256"),
+        ("lattice: cubic\nmodel: potts\nsize: 8", "Set T0"),
+        ("n_seeds: 1e5\nn_samples: 1e6", "at most"),
+    ],
+)
+def test_mistakes_are_named(load, content, message):
+    with pytest.raises(HisterrError, match=message):
+        load(content)
+
+
+def test_every_key_is_documented_and_the_shipped_config_is_valid():
+    path, manual = (
+        REPOSITORY / "config.yaml",
+        (REPOSITORY / "docs" / "configuration.md").read_text(encoding="utf-8"),
+    )
+    assert set(read_config(path)[0]) <= set(load_settings([read_config(path)]))
+    keys = {
+        f"{key}.{inner}" if inner else key
+        for key, rule in read_schema()["properties"].items()
+        for inner in rule.get("properties", [""])
+    }
+    assert keys == set(re.findall(r"^\| `([\w.]+)` \|", manual, re.MULTILINE))

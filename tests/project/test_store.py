@@ -1,0 +1,53 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from histerr.project import cost, study
+from histerr.simulation.engines.choice import STREAM_REVISIONS
+from projects import study_of
+
+
+def store(*items):
+    for item in items:
+        Path(item.path).parent.mkdir(parents=True, exist_ok=True)
+        Path(item.path).touch()
+
+
+def test_a_new_revision_has_a_new_folder(tmp_path, monkeypatch):
+    store(*study_of(outdir=tmp_path).blocks["samples"])
+    assert study_of(outdir=tmp_path).main.folder.endswith("ising-square-L100/T2.269-lanes-seed1")
+    assert study_of(outdir=tmp_path).missing("samples")[1] == []
+    monkeypatch.setitem(STREAM_REVISIONS, "lanes", 2)
+    assert len(study_of(outdir=tmp_path).missing("samples")[1]) == 2
+
+
+@pytest.mark.parametrize(("n", "folders"), [(50, [100, 100, 300]), (200, [300] * 3), (400, [400] * 3)])
+def test_each_block_is_read_from_the_shortest_stored_run_that_is_long_enough(tmp_path, n, folders):
+    outdir = tmp_path / "a [b]*"
+    for stored, n_seeds in ((100, 1000), (300, 1500)):
+        store(*study_of(outdir=outdir, n_samples=stored, n_seeds=n_seeds).blocks["samples"])
+    blocks = study_of(outdir=outdir, n_samples=n, n_seeds=1500).blocks["samples"]
+    assert [Path(block.path).parent.name for block in blocks] == [f"n{length}" for length in folders]
+
+
+def test_auto_stays_with_the_samples_that_an_earlier_release_made(tmp_path, monkeypatch):
+    monkeypatch.setattr(study, "choose_engine", lambda system, engine: "scalar")
+    fresh = study_of(outdir=tmp_path)
+    assert fresh.settings["engine"] == "scalar"
+    block = fresh.blocks["samples"][0]
+    store(replace(block, path=block.path.replace("-scalar-", "-lanes-")))
+    assert study_of(outdir=tmp_path).settings["engine"] == "lanes"
+    assert study_of(outdir=tmp_path, engine="scalar").settings["engine"] == "scalar"
+
+
+def test_the_notice_counts_only_what_is_missing(tmp_path):
+    def notice(**settings):
+        pilots, blocks = study_of(outdir=tmp_path, **settings).missing()
+        return cost.long_run_notice([cost.sampling_seconds(item) for item in pilots + blocks], 2)
+
+    assert notice() is None and "CPU hours" in notice(size=1000)
+    pilots, blocks = study_of(outdir=tmp_path, size=1000).missing()
+    store(*pilots, *blocks)
+    assert notice(size=1000) is None and notice(size=1000, n_samples=500) is None
+    assert "CPU hours" in notice(size=1000, n_samples=2000)
