@@ -31,7 +31,7 @@ lint: .venv/has-lint
 check-results: .venv/has-run
 	rm -rf results/regenerated
 	$(SNAKEMAKE) --config outdir=results/regenerated
-	$(BIN)/python -m histerr.project.comparison results results/regenerated
+	$(BIN)/python .ci/compare_results.py results results/regenerated
 
 test-slurm: .venv/has-slurm
 	tests/slurm/run.sh

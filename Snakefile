@@ -1,14 +1,22 @@
 """Newman and Palmer, "Error estimation in the histogram Monte Carlo method", from nothing.
 
 `snakemake --cores N` makes everything, and `snakemake --cores N paper` the paper's three figures.
+In the rules, {out} is the config's `outdir`.
 """
 
 
+# Read config.yaml.
 include: "workflow/rules/common.smk"
+# 1. Simulate at T0, from many seeds, and at nearby temperatures for the truth.  -> samples/
 include: "workflow/rules/simulate.smk"
+# 2. Reweight each run to a grid of temperatures, and subtract it from the truth. -> tables/delta_u.csv
 include: "workflow/rules/reweight.smk"
-include: "workflow/rules/claims.smk"
-include: "workflow/rules/present.smk"
+# 3. Find the safe range for each n, and fit the paper's constants a and b.       -> tables/range.csv, fits.csv
+include: "workflow/rules/fit.smk"
+# 4. Plot W(E), ΔU against ΔT, ΔT against n, and the paper's other claims.        -> figures/
+include: "workflow/rules/plot.smk"
+# 5. Judge each claim, and put everything into one page.                          -> report.html
+include: "workflow/rules/report.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -17,24 +25,21 @@ report: "workflow/report/workflow.rst"
 # Figures and tables are committed, so a fresh clone has them whatever config.yaml says. Asking for the
 # samples and the work files too is what brings them up to date.
 rule paper:
-    message:
-        "The paper's figures are up to date."
+    """The paper's three figures."""
     input:
         study.files("samples", "reference", "weights"),
-        REFERENCE,
-        DEVIATIONS,
-        tables("calibration", "reference", "z_scores"),
-        figures(PAPER_FIGURES),
+        expand(f"{OUT}/work/{{name}}.npz", name=["reference", "deviations"]),
+        expand(f"{OUT}/tables/{{name}}.csv", name=["calibration", "reference", "z_scores"]),
+        figures(PAPER_FIGURES, OUT),
     localrule: True
 
 
 rule all:
-    message:
-        "Everything is up to date. Start with report.html in the output folder."
+    """Every figure, the verdicts and the report."""
     input:
         rules.paper.input,
         study.files("correlated", "munger_novotny"),
-        figures(FIGURES),
-        study.path("report.html"),
+        figures(EXHIBITS, OUT),
+        f"{OUT}/report.html",
     localrule: True
     default_target: True

@@ -28,6 +28,7 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     environment = {
         "PYTHONPATH": str(site),
         "NUMBA_CACHE_DIR": str(blocked),
+        "PYTHONDONTWRITEBYTECODE": "",
         "XDG_CACHE_HOME": str(tmp_path / "cache"),
     }
     (tmp_path / "cache").mkdir()
@@ -43,7 +44,7 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     (project.folder / "config.yaml").write_text(SMALL_CONFIG)
     assert "report_page" in project.planned()
     project.run("paper")
-    assert str(site / "histerr" / "simulation" / "lanes.py") in project.run("paper", "--detailed-summary")
+    assert list(site.glob("histerr/paper/__pycache__/fitting.*")), "the jobs did not use the wheel's code"
     assert project.table("z_scores").z.abs().max() < 4
     assert (project.results / "figures" / "range.pdf").exists()
     assert not [path for folder in (site, project.folder) for path in folder.glob("**/*.nbi")]

@@ -49,7 +49,9 @@ def test_overlays_switch_off_by_redrawing(finished, project):
 
 
 def test_an_edit_to_the_analysis_reruns_it(project):
-    project.append("scripts/histerr/analysis/reweighting.py", "# edited\n")
+    project.append("scripts/histerr/paper/claims/slope.py", "# edited\n")
+    assert {"slope", "plot_slope", "judge"} <= set(plan := project.planned()) and "reweight" not in plan
+    project.append("scripts/histerr/stats/weights.py", "# edited\n")
     assert {"reference", "reweight", "fit", "plot_range"} <= set(project.planned())
 
 

@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 
 import histerr
 from histerr.exact.kaufman import log_density
-from histerr.paper.verdicts import claims_table
-from histerr.project.figures import FIGURES
-from histerr.project.tables import read_tables
+from histerr.paper.exhibits import EXHIBITS
+from histerr.paper.grading import claims_table
+from histerr.paper.tables import read_tables
 from histerr.stats.density import Density
 from projects import REPOSITORY
 
@@ -34,7 +34,7 @@ def test_the_promised_files_and_columns_exist(finished):
     }
     for name, promised in columns.items():
         assert list(finished.table(name))[: len(promised.split())] == promised.split()
-    for name in FIGURES:
+    for name in (exhibit.name for exhibit in EXHIBITS):
         pdf, png = (finished.outputs()[f"{name}.{suffix}"] for suffix in ("pdf", "png"))
         assert pdf.startswith(b"%PDF") and png.startswith(b"\x89PNG")
         assert b"CreationDate" not in pdf
@@ -160,7 +160,7 @@ def test_a_verdict_flips_on_wrong_data(finished, claim, before, table, change, a
 
 def test_report_is_one_self_contained_page(finished):
     page = (finished.results / "report.html").read_text(encoding="utf-8")
-    assert page.count('src="data:image/png') == len(FIGURES)
+    assert page.count('src="data:image/png') == len(EXHIBITS)
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
     text = re.sub(r"<[^>]*>", " ", page)
     assert "does not hold" in text and "numba" in text and not re.search(r"\bnan\b", text)

@@ -8,19 +8,9 @@ import sys
 import numpy as np
 import pytest
 
-from projects import REPOSITORY, SMALL_CONFIG, Project, assert_same_outputs, first_release
+from projects import REPOSITORY, SMALL_CONFIG, Project, assert_same_outputs
 
 pytestmark = pytest.mark.xdist_group("finished")
-
-
-@pytest.fixture(scope="module")
-def old_clone(tmp_path_factory):
-    """A clone of the first release, in which that release has simulated."""
-    clone = Project(first_release(tmp_path_factory.mktemp("release")), {"PYTHONPATH": ""})
-    shutil.rmtree(clone.results)
-    (clone.folder / "config.yaml").write_text(SMALL_CONFIG)
-    clone.run()
-    return clone
 
 
 def test_upgrading_a_clone_keeps_its_samples_and_gives_the_same_results(old_clone, finished, tmp_path):

@@ -14,12 +14,12 @@ if (SCRIPTS / "histerr").is_dir():
     sys.path.insert(0, str(SCRIPTS))
 
 from histerr.errors import HisterrError
+from histerr.paper.exhibits import EXHIBITS, PAPER_FIGURES
 from histerr.project import cost
-from histerr.pipeline.caller import study_for
-from histerr.project.figures import FIGURES, PAPER_FIGURES
+from histerr.project.caller import study_for
 from histerr.project.job_environment import prepare_job_environment
+from histerr.project.reruns import dependencies
 from histerr.project.scaffold import PROJECT
-from histerr.project.sources import code, portable
 
 prepare_job_environment()
 
@@ -28,16 +28,9 @@ try:
 except HisterrError as error:
     print(f"histerr: {error}", file=sys.stderr)
     sys.exit(1)
-settings = study.settings
 
+OUT = study.settings["outdir"]
 ENVIRONMENT = str(PROJECT / "environment.yml")
-SAMPLES, LOGS = study.path("samples"), study.path("logs")
-REFERENCE = study.path("work/reference.npz")
-DEVIATIONS = study.path("work/deviations.npz")
-
-# For the rules that read the runs at T0
-RUNS = {"runs": study.files("samples")}
-RUN_PARAMS = {"study": study, "n_samples": settings["n_samples"], "n_seeds": settings["n_seeds"]}
 SHORT_ANALYSIS = cost.analysis_is_short(study)
 ANALYSIS = {
     "mem_mb": cost.analysis_megabytes(study),
@@ -51,16 +44,26 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def tables(*names):
-    return [study.table(name) for name in names]
+wildcard_constraints:
+    out=one_of([OUT]),
 
 
-def figures(names, suffixes=("pdf", "png")):
-    return [study.path(f"figures/{name}.{suffix}") for name in names for suffix in suffixes]
+def runs(purpose):
+    """The sample files of one purpose. A job without any still waits for the pilot, so a clone redoes it."""
+    return study.files(purpose) if purpose else study.main.path
 
 
-def report_file(name):
-    return portable(PROJECT / "workflow" / "report" / name)
+def stage(name):
+    """A job's parameters: the study, and what its results depend on."""
+    return {"study": study, "depends_on": dependencies(study.settings, name)}
+
+
+def tables(names):
+    return [f"{{out}}/tables/{name}.csv" for name in dict.fromkeys(names)]
+
+
+def figures(exhibits, folder, suffixes=("pdf", "png")):
+    return [f"{folder}/figures/{exhibit.name}.{suffix}" for exhibit in exhibits for suffix in suffixes]
 
 
 onstart:

@@ -1,18 +1,16 @@
-"""From samples to the tables of the paper's three figures."""
+"""From samples to the error of the reweighted energy."""
 
 
 rule check_calibration:
-    message:
-        "{rule}: Are the real samples as independent as the pilot promised?"
+    """Are the real samples as independent as the pilot promised?"""
     input:
-        **RUNS,
-        code=code("check_calibration.py"),
+        runs("samples"),
     output:
-        study.table("calibration"),
+        "{out}/tables/calibration.csv",
     log:
-        study.log("check_calibration"),
+        "{out}/logs/check_calibration.log",
     params:
-        **RUN_PARAMS,
+        **stage("reweight"),
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -22,45 +20,17 @@ rule check_calibration:
         "../../scripts/check_calibration.py"
 
 
-rule weights:
-    message:
-        "{rule}: Figure 1: W(E)."
-    input:
-        runs=study.files("weights"),
-        code=code("measure_weights.py"),
-    output:
-        study.table("weights"),
-    log:
-        study.log("weights"),
-    params:
-        study=study,
-        length=settings["weights"]["n_samples"],
-        temperatures=settings["weights"]["temperatures"],
-    resources:
-        **LIGHT,
-    localrule: True
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/measure_weights.py"
-
-
 rule reference:
-    message:
-        "{rule}: The true U(T), by multi-histogram reweighting."
+    """The true U(T), from runs at several temperatures."""
     input:
-        runs=study.files("reference"),
-        code=code("join_reference.py"),
+        runs("reference"),
     output:
-        reference=REFERENCE,
-        table=study.table("reference"),
+        reference="{out}/work/reference.npz",
+        table="{out}/tables/reference.csv",
     log:
-        study.log("reference"),
+        "{out}/logs/reference.log",
     params:
-        study=study,
-        span=settings["delta_u"]["span"],
-        per_side=settings["reference"]["per_side"],
-        length=settings["reference"]["n_samples"],
+        **stage("reweight"),
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -71,19 +41,17 @@ rule reference:
 
 
 rule reweight:
-    message:
-        "{rule}: Figure 2: true minus extrapolated U, for every n."
+    """True minus reweighted U, for every n and T."""
     input:
-        **RUNS,
-        reference=REFERENCE,
-        code=code("reweight_runs.py"),
+        runs("samples"),
+        reference="{out}/work/reference.npz",
     output:
-        deviations=DEVIATIONS,
-        table=study.table("delta_u"),
+        deviations="{out}/work/deviations.npz",
+        table="{out}/tables/delta_u.csv",
     log:
-        study.log("reweight"),
+        "{out}/logs/reweight.log",
     params:
-        **RUN_PARAMS,
+        **stage("reweight"),
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -91,53 +59,3 @@ rule reweight:
         ENVIRONMENT
     script:
         "../../scripts/reweight_runs.py"
-
-
-rule fit:
-    message:
-        "{rule}: Figure 3: the range for each n, and the constants a and b."
-    input:
-        deviations=DEVIATIONS,
-        code=code("fit.py"),
-    output:
-        range=study.table("range"),
-        fits=study.table("fits"),
-        curves=study.table("fit_curves"),
-    log:
-        study.log("fit"),
-    params:
-        tolerance=study.tolerance,
-        n=settings["delta_u"]["n"],
-        window=settings["delta_u"]["fit_window"],
-    resources:
-        **LIGHT,
-    localrule: True
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/fit.py"
-
-
-rule finite_n:
-    message:
-        "{rule}: What the points should be, and their z-scores."
-    input:
-        reference=REFERENCE,
-        deviations=DEVIATIONS,
-        code=code("compare_finite_n.py"),
-    output:
-        curves=study.table("finite_n"),
-        ranges=study.table("finite_n_range"),
-        scores=study.table("z_scores"),
-    log:
-        study.log("finite_n"),
-    params:
-        study=study,
-        tolerance=study.tolerance,
-    resources:
-        **ANALYSIS,
-    localrule: SHORT_ANALYSIS
-    conda:
-        ENVIRONMENT
-    script:
-        "../../scripts/compare_finite_n.py"

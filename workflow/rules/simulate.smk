@@ -5,7 +5,7 @@ raw data, which no flag and no edit makes it delete or redo.
 """
 
 pilots, blocks = study.missing()
-MISSING = {item.path.removeprefix(f"{SAMPLES}/").rpartition(".")[0]: item for item in pilots + blocks}
+MISSING = {item.path.removeprefix(f"{OUT}/samples/").rpartition(".")[0]: item for item in pilots + blocks}
 
 
 def wanted(wildcards):
@@ -27,12 +27,12 @@ rule calibrate:
     input:
         lambda wildcards: wanted(wildcards).at_T0.path if wanted(wildcards).step else [],
     output:
-        update(f"{SAMPLES}/{{missing}}.json"),
+        update(f"{OUT}/samples/{{missing}}.json"),
     log:
-        f"{LOGS}/{{missing}}.log",
+        f"{OUT}/logs/{{missing}}.log",
     params:
         item=wanted,
-        max_stride=settings["max_stride"],
+        max_stride=study.settings["max_stride"],
     resources:
         **SAMPLING,
     priority: 2
@@ -47,12 +47,12 @@ rule simulate:
     input:
         lambda wildcards: [pilot.path for pilot in wanted(wildcards).pilots],
     output:
-        update(f"{SAMPLES}/{{missing}}.npz"),
+        update(f"{OUT}/samples/{{missing}}.npz"),
     log:
-        f"{LOGS}/{{missing}}.log",
+        f"{OUT}/logs/{{missing}}.log",
     params:
         item=wanted,
-        max_stride=settings["max_stride"],
+        max_stride=study.settings["max_stride"],
     resources:
         **SAMPLING,
     priority: lambda wildcards: 2 if wanted(wildcards).simulation == study.main else 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from histerr.arrays import Array, Floats
-from histerr.stats.weights import beta_shift, normalize
+from histerr.stats.weights import boltzmann_weights
 
 RESAMPLES = 400
 
@@ -36,11 +36,10 @@ def resampling_weights(runs: int, rng: np.random.Generator) -> Iterator[Floats]:
 
 def reweighted_energies(runs: Iterable[Array], n_samples: Sequence[int], T0: float, T: Array) -> Floats:
     """Equation 4 for U, from the first n samples of each run. The shape is (runs, n, T)."""
-    shift = beta_shift(T0, T)[:, None]
 
     def from_histogram(energy: Array) -> Floats:
         levels, counts = np.unique(energy, return_counts=True)
-        return normalize(np.log(counts) + shift * (levels - levels[0])) @ levels
+        return boltzmann_weights(levels, T0, T, counts) @ levels
 
     return np.array([[from_histogram(run[:n]) for n in n_samples] for run in runs])
 
@@ -87,7 +86,7 @@ def ratio_bias(energy: Array, T0: float, T: float) -> Measured:
     Both terms come from the same samples, so their noise cancels to first order.
     """
     deviation = energy - energy.mean()
-    weights = np.exp(beta_shift(T0, T) * deviation)
+    weights = boltzmann_weights(energy.ravel(), T0, T).reshape(energy.shape)
     P, Q = (weights * deviation).sum(axis=-1), weights.sum(axis=-1)
     pooled = P.sum() / Q.sum()
     by_run = (P / Q - pooled - (P - pooled * Q) / Q.mean()).mean(axis=1)

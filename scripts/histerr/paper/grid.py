@@ -1,10 +1,11 @@
-"""Temperatures that follow from T0 and sigma, in the natural unit T0^2 / sigma."""
+"""The temperatures and run lengths of the experiment. The natural unit of T - T0 is T0^2 / sigma."""
 
 import numpy as np
 
 from histerr.arrays import Floats
 from histerr.simulation.plan import SamplingPlan
 
+CORRELATED_SAMPLES = 100  # n in the test of correlated samples
 POINTS_PER_UNIT = 6
 # On tiny or cold lattices the unit is as large as T0 itself, so the grid also stays within these.
 LOWEST, HIGHEST = 0.5, 2.5  # times T0

@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 import histerr
+from histerr.paper.exhibits import EXHIBITS
 from histerr.paper.grading import ALLOWED_ERRORS
-from histerr.project.figures import FIGURES
+from histerr.paper.tables import Tables
+from histerr.project.study import Study
 
 PACKAGES = ("snakemake", "numpy", "scipy", "numba", "matplotlib", "pandas")
 
@@ -55,24 +57,17 @@ def agreement(z_scores: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def render_report(
-    template: Path,
-    tables: Mapping[str, pd.DataFrame],
-    images: Sequence[str],
-    captions: Sequence[str],
-    settings: Mapping[str, Any],
-    cautions: Sequence[str],
-) -> str:
+def render_report(template: Path, tables: Tables, images: Sequence[str], study: Study) -> str:
     figures = [
         {
-            "name": name,
-            "title": spec.title,
+            "name": exhibit.name,
+            "title": exhibit.module.TITLE,
             "png": base64.b64encode(Path(image).read_bytes()).decode(),
-            "caption": Path(caption).read_text(encoding="utf-8"),
+            "caption": exhibit.module.CAPTION,
         }
-        for (name, spec), image, caption in zip(FIGURES.items(), images, captions, strict=True)
+        for exhibit, image in zip(EXHIBITS, images, strict=True)
     ]
-    notes = [*cautions, *(note for note in tables["calibration"].note if note)]
+    notes = [*study.cautions, *(note for note in tables["calibration"].note if note)]
     notes += [f"Range at n = {row.n}, {row.note}." for row in tables["range"].itertuples() if row.note]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     return environment.from_string(template.read_text(encoding="utf-8")).render(
@@ -85,7 +80,7 @@ def render_report(
         agreement=list(agreement(tables["z_scores"]).itertuples()),
         source=tables["z_scores"].source.iloc[0],
         allowed_errors=ALLOWED_ERRORS,
-        settings=dict(_flattened(settings)),
+        settings=dict(_flattened(study.settings)),
         versions={"histerr": histerr.__version__, "Python": platform.python_version()}
         | {name: version(name) for name in PACKAGES},
         with_error=with_error,

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from histerr.paper.grid import reference_length
+from histerr.paper.grid import CORRELATED_SAMPLES, reference_length
 from histerr.project.config import Settings, system_of
 from histerr.project.store import Block, Simulation, Step, is_stored
 from histerr.simulation.engines.choice import choose_engine, former_choices
 from histerr.simulation.models import System
 from histerr.simulation.sample_files import Runs, join_runs
 
-CORRELATED_SAMPLES, CORRELATED_RUNS = 100, 32  # n, and the fewest runs, in the test of correlated samples
+CORRELATED_RUNS = 32  # the fewest runs in the test of correlated samples
 MUNGER_NOVOTNY_SAMPLES = 2000
 # The paper's lesser claims are tested on no more samples than this, which bounds their memory.
 CLAIM_SAMPLES, CLAIM_RUNS = 12_000_000, 4096
@@ -84,39 +84,29 @@ class Study:
         return [pilot for pilot in dict.fromkeys(pilots) if not is_stored(pilot)], blocks
 
     def read(self, purpose: str) -> Runs:
-        return join_runs([block.read() for block in self.blocks[purpose]])
+        """The runs of one purpose. Those at T0 are cut to `n_seeds`, and to the limits above."""
+        blocks, count = self.blocks[purpose], None
+        if purpose == "samples":
+            count = min(self.settings["n_seeds"], CLAIM_RUNS, max(8, CLAIM_SAMPLES // self.n_max))
+            blocks = [block for block in blocks if block.runs.start < count]
+        return join_runs([block.read() for block in blocks], count)
 
     def main_blocks(self) -> Iterator[Runs]:
         """The runs at T0, a block at a time, cut to `n_seeds` runs in all."""
         for block in self.blocks["samples"]:
             yield join_runs([block.read()], self.settings["n_seeds"] - block.runs.start)
 
-    def main_runs(self) -> Runs:
-        """The runs at T0, or as many of them as the limits above allow."""
-        count = min(self.settings["n_seeds"], CLAIM_RUNS, max(8, CLAIM_SAMPLES // self.n_max))
-        return join_runs(
-            [block.read() for block in self.blocks["samples"] if block.runs.start < count], count
-        )
-
     def path(self, name: str) -> str:
         return f"{self.settings['outdir']}/{name}"
-
-    def table(self, name: str) -> str:
-        return self.path(f"tables/{name}.csv")
-
-    def log(self, name: str) -> str:
-        return self.path(f"logs/{name}.log")
 
     @property
     def tolerance(self) -> float:
         """The accepted error in the total energy."""
         return float(f"{self.settings['tolerance'] * self.system.sites:.12g}")
 
-    def title(self, figure: str) -> str:
-        """The system that a figure shows."""
-        if figure == "gaussian":
-            return "Ising, 32×32 square, $T_0 = 2.269$"
-        shown = {"weights": self.single, "munger_novotny": self.potts}.get(figure, self.main)
+    def title(self, purpose: str | None) -> str:
+        """The system whose runs have this purpose, or else the main one."""
+        shown = self.blocks[purpose][0].simulation if purpose else self.main
         return f"{shown.system}, $T_0 = {shown.T:g}$"
 
     @property

@@ -31,9 +31,13 @@ def normalize(log_weights: Array) -> Floats:
     return weights
 
 
-def boltzmann_weights(energy: Array, T0: float, T: float) -> Floats:
-    """The normalized weights of Equation 3, which carry samples from T0 to T."""
-    return normalize(beta_shift(T0, T) * (energy - energy.mean(axis=-1, keepdims=True)))
+def boltzmann_weights(energy: Array, T0: float, T: Array | float, counts: Array | None = None) -> Floats:
+    """The normalized weights that carry samples from T0 to T (Equation 3), or a histogram (Equation 5).
+
+    Several T add a leading axis to the weights of one run.
+    """
+    log_weights = beta_shift(T0, T)[..., None] * (energy - energy.mean(axis=-1, keepdims=True))
+    return normalize(log_weights if counts is None else log_weights + np.log(counts))
 
 
 def weighted_mean(weights: Floats, values: Array) -> Floats:

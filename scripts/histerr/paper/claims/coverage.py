@@ -1,17 +1,23 @@
 """How often a 95% interval for U holds the truth: `histerr.reweight`'s, and the usual error bar."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from histerr.arrays import Array
 from histerr.errors import HisterrError
 from histerr.estimate.reweight import reweight
 from histerr.paper.claims.statistical_error import Z_95
 from histerr.paper.ensemble import mean_of_runs
-from histerr.paper.reference import Reference
+from histerr.paper.experiment import Experiment
+from histerr.paper.figures.parts import labelled, legend_below, panels, points
+from histerr.paper.tables import Tables
 from histerr.stats.weights import beta_shift, boltzmann_weights, ratio_estimate
+from histerr.style import BLUE, GREY, GUIDE, SKY, VERMILION
+
+TITLE = "Error bars that hold"
+CAPTION = """The 95% interval of histerr.reweight beside the usual error bar, each computed from one run at
+a time. Points for trusted runs are shown where at least 30 runs are trusted."""
 
 SHIFTS = np.arange(-3.5, 3.6, 0.5)
 MAX_RUNS, MAX_SAMPLES = 500, 2_000_000  # `reweight` takes runs one at a time
@@ -40,8 +46,10 @@ def _verdicts(energy: Array, T0: float, T: Array, truth: Array) -> Array:
     return np.array([(rows.low <= truth) & (truth <= rows.high), rows.trusted])
 
 
-def coverage_table(energy: Array, n_samples: Sequence[int], reference: Reference) -> pd.DataFrame:
+def measure(experiment: Experiment) -> list[pd.DataFrame]:
     """`interval` counts all runs, and `trusted` only those that `reweight` trusts at that shift."""
+    energy, reference = experiment.runs.energy, experiment.reference
+    n_samples = sorted({experiment.settings["delta_u"]["n"], max(experiment.settings["n_samples"])})
     indices = sorted({reference.index(shift) for shift in SHIFTS})
     T0, T, truth, rows = reference.T0, reference.T[indices], reference.U[0, indices], []
     for n in n_samples:
@@ -55,4 +63,37 @@ def coverage_table(energy: Array, n_samples: Sequence[int], reference: Reference
             )
             place = n, reference.delta_T[index], beta_shift(T0, T[k]) * reference.sigma
             rows.append((*place, *usual, *mean_of_runs(holds[k]), trusted[k].mean(), *among_trusted))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return [pd.DataFrame(rows, columns=COLUMNS)]
+
+
+def draw(tables: Tables, overlays: bool) -> Figure:
+    groups = tables["coverage"].groupby("n")
+    figure, grid = panels(len(groups), sharey=True, squeeze=False)
+    for axes, (n, rows) in zip(grid[0], groups, strict=True):
+        shift = rows["shift"]
+        axes.fill_between(
+            shift,
+            rows.trusted_fraction,
+            color=GREY,
+            alpha=0.15,
+            linewidth=0,
+            label="fraction of runs trusted",
+        )
+        axes.axhline(0.95, linestyle="--", label="95%", **GUIDE)
+        axes.plot(shift, rows.interval, color=SKY, label="histerr, all runs")
+        points(axes, shift, rows.trusted, rows.trusted_err, BLUE, label="histerr, trusted runs")
+        points(
+            axes,
+            shift,
+            rows.usual,
+            rows.usual_err,
+            VERMILION,
+            "s",
+            linestyle="-",
+            linewidth=0.8,
+            label="usual bar, Eq. 28",
+        )
+        axes.set(xlabel=r"shift, $(\beta_0 - \beta)\,\sigma$", title=f"$n = {n}$", ylim=(0, 1.04))
+    grid[0, 0].set_ylabel("fraction of intervals that hold the true $U$")
+    legend_below(figure, labelled(grid[0, 0])[::-1], 3)
+    return figure

@@ -1,19 +1,16 @@
-"""Pieces that the pipeline's figures share. Each figure's module has `draw(tables, overlays)`."""
+"""Pieces that the pipeline's figures share."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, NullFormatter
 
 from histerr.style import BLUE, GREY, TWO_PANELS, VERMILION
-
-Tables = Mapping[str, pd.DataFrame]
 
 DELTA_T = r"$\Delta T = T - T_0$  $(J/k)$"
 DELTA_U = r"$\Delta U$  $(J)$"

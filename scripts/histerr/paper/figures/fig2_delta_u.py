@@ -1,12 +1,39 @@
 """Figure 2: true minus extrapolated U against T - T0, with the fit and its residuals."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from matplotlib.figure import Figure
 
-from histerr.paper.figures.parts import DELTA_T, DELTA_U, FINITE_N, Tables, points, remark, scientific
+from histerr.paper.figures.parts import DELTA_T, DELTA_U, FINITE_N, points, remark, scientific
+from histerr.paper.grading import Check, claim, fit_row, quotient, rms
+from histerr.paper.tables import Tables
 from histerr.style import BLUE, GREY, GUIDE, ONE_PANEL, OVERLAY, VERMILION
 
+TITLE = "The error in U"
+CAPTION = """True minus extrapolated energy, averaged over the runs. The bars are standard errors and
+include that of the true energy. All points come from the same runs, so they move together. The fit is
+unweighted and uses the shaded window. The model is approximate, so its a depends on that window."""
+
 MARGIN = 1.3  # the axis reaches this far beyond the fit window
+
+
+@claim("Eq. 17", "The cut-off Gaussian, with a fitted, describes ΔU against ΔT.")
+def error_curve_fits(tables: Tables) -> Iterator[Check]:
+    fit, curves = fit_row(tables, "delta_u"), tables["fit_curves"]
+    if np.isnan(fit.a):
+        return
+    points, line = tables["delta_u"][tables["delta_u"].n == fit.n_min], curves[curves.figure == "delta_u"]
+    residual = points.delta_U - np.interp(points.delta_T, line.delta_T, line.delta_U)
+    windows = {
+        "in the fit window": points.delta_T.between(fit.delta_T_min, fit.delta_T_max),
+        "on the whole grid": points.n > 0,
+    }
+    for name, inside in windows.items():
+        misfit = quotient(
+            rms(residual[inside]), rms(points.delta_U_err[inside]), points.delta_U[inside].abs().max()
+        )
+        yield Check(f"rms residual over the largest |ΔU|, {name}", *misfit, 0, 0.1)
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:

@@ -1,6 +1,6 @@
 import pytest
 
-from histerr.project.comparison import main
+from compare_results import main
 
 TABLE = "n,upper,note\n10,0.018419308,\n20,0.024138241,fine\n50,,\n"
 

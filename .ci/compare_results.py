@@ -1,4 +1,4 @@
-"""Compare two output folders: `python -m histerr.project.comparison COMMITTED REGENERATED`."""
+"""Compare two output folders: `python .ci/compare_results.py COMMITTED REGENERATED`."""
 
 import sys
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from histerr.project.tables import as_text, read_table
+from histerr.paper.tables import as_text, read_table
 
 # Fitted constants are written to five figures, and other tables follow from them.
 RELATIVE = {"fits": 2e-4, "fit_curves": 2e-4, "claims": 2e-4}

@@ -1,12 +1,14 @@
 """Tables on disk."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from histerr.files import written_aside
+
+Tables = Mapping[str, pd.DataFrame]
 
 DIGITS = 8
 NOISE = 1e-10  # relative to a column's largest entry

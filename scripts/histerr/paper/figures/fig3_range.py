@@ -1,15 +1,17 @@
 """Figure 3: the range of T - T0 within the tolerance, against n. The inset shows where it comes from."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from histerr.paper.deviations import BRANCHES
 from histerr.paper.figures.parts import (
     BRANCH_STYLES,
     FINITE_N,
     SAMPLES,
-    Tables,
     key,
     legend_below,
     log_axis,
@@ -17,7 +19,46 @@ from histerr.paper.figures.parts import (
     remark,
     scientific,
 )
+from histerr.paper.fitting import fitted_range
+from histerr.paper.grading import SIDES, Check, claim, fit_row, quotient, rms
+from histerr.paper.tables import Tables
 from histerr.style import BLACK, GUIDE, OVERLAY, shades
+
+TITLE = "The safe range"
+CAPTION = """How far from T₀ the mean error in U stays within the tolerance. The inset shows that error for
+every n, and the points are where its curves cross the dashed lines. Each branch has its own unweighted fit
+of Equation 19. Errors come from resampling whole runs."""
+
+
+@claim("Eq. 9", "The safe range depends on n, which the rule of thumb ignores.")
+def range_grows(tables: Tables) -> Iterator[Check]:
+    first, last = tables["range"].iloc[0], tables["range"].iloc[-1]
+    for side in BRANCHES if last.n >= 4 * first.n else ():
+        growth = quotient(last[side], last[f"{side}_err"], first[side], first[f"{side}_err"])
+        yield Check(f"range at n = {last.n} over that at n = {first.n}, {SIDES[side]}", *growth, 1.2, np.inf)
+
+
+@claim("Eq. 11", "The constant a is of order unity.")
+def a_is_of_order_unity(tables: Tables) -> Iterator[Check]:
+    for figure, name in (("delta_u", "Figure 2"), ("range", "Figure 3")):
+        fit = fit_row(tables, figure)
+        yield Check(f"a from {name}, in units of 1/J (aσ = {fit.a_sigma:.2g})", fit.a, fit.a_err, 0.1, 10)
+
+
+@claim("Eq. 19", "The criterion, with a and b fitted, describes the range against n.")
+def criterion_fits(tables: Tables) -> Iterator[Check]:
+    table = tables["range"]
+    for side in BRANCHES:
+        residual = fitted_range(tables["fits"], side, table.n.to_numpy()) / table[side] - 1
+        error = rms(table[f"{side}_err"] / table[side])
+        yield Check(f"rms relative residual, {SIDES[side]}", rms(residual), error, 0, 0.1)
+
+
+@claim("Eqs. 17, 19", "One constant a serves both equations.")
+def a_is_one_constant(tables: Tables) -> Iterator[Check]:
+    curve, criterion = fit_row(tables, "delta_u"), fit_row(tables, "range")
+    ratio = quotient(criterion.a, criterion.a_err, curve.a, curve.a_err)
+    yield Check("a from Figure 3 over a from Figure 2", *ratio, 0.5, 2)
 
 
 def _inset(axes: Axes, curves: pd.DataFrame, tolerance: float, reach: float) -> None:

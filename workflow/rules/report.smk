@@ -1,0 +1,41 @@
+"""The verdicts, and the report."""
+
+
+rule judge:
+    """A verdict on each of the paper's claims."""
+    input:
+        tables(name for exhibit in EXHIBITS for name in exhibit.makes + exhibit.shows),
+    output:
+        "{out}/tables/claims.csv",
+    log:
+        "{out}/logs/judge.log",
+    params:
+        **stage("measure"),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/judge.py"
+
+
+rule report_page:
+    """Everything in one page."""
+    input:
+        tables=tables(["calibration", "range", "fits", "z_scores", "claims"]),
+        images=figures(EXHIBITS, "{out}", ["png"]),
+        template=PROJECT / "workflow/report/report.html.j2",
+    output:
+        "{out}/report.html",
+    log:
+        "{out}/logs/report_page.log",
+    params:
+        **stage("draw"),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/write_report.py"
