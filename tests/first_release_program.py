@@ -111,7 +111,8 @@ text = "step energy m\n" + "".join(
     f"{i} {e / 10} {m}\n" for i, (e, m) in enumerate(zip(energy, M, strict=True))
 )
 Path("run.dat").write_text(text)
-flags = "--T0 1 --energy energy --observable 3 --to 0.97 1.03 --sites 10 --units reduced --tolerance 1 --discard 0"
+flags = "--T0 1 --energy energy --observable 3 --to 0.97 1.03 --sites 10 "
+flags += "--units reduced --tolerance 1 --discard 0"
 status, printed = command("reweight", "run.dat", *flags.split(), "--json", "--plot", "curves.svg")
 found["command"] = (
     status,

@@ -43,11 +43,11 @@ def test_auto_stays_with_the_samples_that_an_earlier_release_made(tmp_path, monk
 
 def test_the_notice_counts_only_what_is_missing(tmp_path):
     def notice(**settings):
-        pilots, blocks = study_of(outdir=tmp_path, **settings).missing()
-        return cost.long_run_notice([cost.sampling_seconds(item) for item in pilots + blocks], 2)
+        missing = study_of(outdir=tmp_path, **settings).missing()
+        return cost.long_run_notice([cost.sampling_seconds(item) for item in missing], 2)
 
     assert notice() is None and "CPU hours" in notice(size=1000)
-    pilots, blocks = study_of(outdir=tmp_path, size=1000).missing()
+    missing = study_of(outdir=tmp_path, size=1000).missing()
     store(*pilots, *blocks)
     assert notice(size=1000) is None and notice(size=1000, n_samples=500) is None
     assert "CPU hours" in notice(size=1000, n_samples=2000)

@@ -38,6 +38,17 @@ ANALYSIS = {
 }
 LIGHT = {"mem_mb": 600, "runtime": 5}
 
+# The pilots and blocks of runs that are not stored yet, by their names in samples/.
+MISSING = {item.path.removeprefix(f"{OUT}/samples/").rpartition(".")[0]: item for item in study.missing()}
+SAMPLING = {
+    "mem_mb": lambda wildcards: cost.sampling_megabytes(wanted(wildcards)),
+    "runtime": lambda wildcards, attempt: cost.runtime_minutes(cost.sampling_seconds(wanted(wildcards)), attempt),
+}
+
+
+def wanted(wildcards):
+    return MISSING[wildcards.missing]
+
 
 def one_of(names):
     """A wildcard constraint that allows just these names."""

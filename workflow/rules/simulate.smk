@@ -4,19 +4,6 @@ Samples are made once. These rules match only the files that are missing, so to 
 raw data, which no flag and no edit makes it delete or redo.
 """
 
-pilots, blocks = study.missing()
-MISSING = {item.path.removeprefix(f"{OUT}/samples/").rpartition(".")[0]: item for item in pilots + blocks}
-
-
-def wanted(wildcards):
-    return MISSING[wildcards.missing]
-
-
-SAMPLING = {
-    "mem_mb": lambda wildcards: cost.sampling_megabytes(wanted(wildcards)),
-    "runtime": lambda wildcards, attempt: cost.runtime_minutes(cost.sampling_seconds(wanted(wildcards)), attempt),
-}
-
 
 wildcard_constraints:
     missing=one_of(MISSING),

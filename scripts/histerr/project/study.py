@@ -76,12 +76,12 @@ class Study:
         blocks = [block for purpose in purposes for block in self.blocks[purpose]]
         return [*dict.fromkeys(block.simulation.at_T0.path for block in blocks), *(b.path for b in blocks)]
 
-    def missing(self, *purposes: str) -> tuple[list[Simulation], list[Block]]:
+    def missing(self, *purposes: str) -> list[Simulation | Block]:
         """The pilots and the blocks that are not stored yet, of these purposes or else of all."""
         wanted = [block for purpose in purposes or self.blocks for block in self.blocks[purpose]]
         blocks = [block for block in wanted if not is_stored(block)]
         pilots = [block.simulation.at_T0 for block in wanted] + [p for b in blocks for p in b.pilots]
-        return [pilot for pilot in dict.fromkeys(pilots) if not is_stored(pilot)], blocks
+        return [*(pilot for pilot in dict.fromkeys(pilots) if not is_stored(pilot)), *blocks]
 
     def read(self, purpose: str) -> Runs:
         """The runs of one purpose. Those at T0 are cut to `n_seeds`, and to the limits above."""
