@@ -15,11 +15,11 @@ def store(*items):
 
 
 def test_a_new_revision_has_a_new_folder(tmp_path, monkeypatch):
-    store(*study_of(outdir=tmp_path).blocks["samples"])
+    store(*study_of(outdir=tmp_path).missing("samples"))
     assert study_of(outdir=tmp_path).main.folder.endswith("ising-square-L100/T2.269-lanes-seed1")
-    assert study_of(outdir=tmp_path).missing("samples")[1] == []
+    assert study_of(outdir=tmp_path).missing("samples") == []
     monkeypatch.setitem(STREAM_REVISIONS, "lanes", 2)
-    assert len(study_of(outdir=tmp_path).missing("samples")[1]) == 2
+    assert len(study_of(outdir=tmp_path).missing("samples")) == 3  # the pilot, and two blocks
 
 
 @pytest.mark.parametrize(("n", "folders"), [(50, [100, 100, 300]), (200, [300] * 3), (400, [400] * 3)])
@@ -48,6 +48,6 @@ def test_the_notice_counts_only_what_is_missing(tmp_path):
 
     assert notice() is None and "CPU hours" in notice(size=1000)
     missing = study_of(outdir=tmp_path, size=1000).missing()
-    store(*pilots, *blocks)
+    store(*missing)
     assert notice(size=1000) is None and notice(size=1000, n_samples=500) is None
     assert "CPU hours" in notice(size=1000, n_samples=2000)

@@ -60,23 +60,23 @@ def _histograms(blocks: Iterable[Runs]) -> tuple[Floats, Array, list[tuple[Array
     """
     sums: dict[float, tuple[Array, Floats]] = {}
     for runs in blocks:
-        groups = min(GROUPS, len(runs.energy))
-        known, before = sums.get(runs.T, (np.empty(0, int), np.zeros((groups, 2, 0))))
-        levels = np.union1d(known, runs.energy)
-        bins = (
-            np.searchsorted(levels, runs.energy)
-            + len(levels) * (np.arange(len(runs.energy)) % groups)[:, None]
+        known, before = sums.get(runs.T, (np.empty(0, int), np.zeros((GROUPS, 2, 0))))
+        levels, group = (
+            np.union1d(known, runs.energy),
+            (runs.first_run + np.arange(len(runs.energy))) % GROUPS,
         )
+        bins = np.searchsorted(levels, runs.energy) + len(levels) * group[:, None]
         added = [
-            np.bincount(bins.ravel(), x, groups * len(levels))
+            np.bincount(bins.ravel(), x, GROUPS * len(levels))
             for x in (None, abs(runs.magnetization).ravel())
         ]
-        total = np.reshape(added, (2, groups, -1)).transpose(1, 0, 2).astype(float, order="C")
+        total = np.reshape(added, (2, GROUPS, -1)).transpose(1, 0, 2).astype(float, order="C")
         total[..., np.searchsorted(levels, known)] += before
         sums[runs.T] = levels, total
     T = np.array(sorted(sums))
     energy = np.unique(np.concatenate([levels for levels, _ in sums.values()]))
-    return T, energy, [(np.searchsorted(energy, sums[t][0]), sums[t][1]) for t in T]
+    found = (sums[t] for t in T)
+    return T, energy, [(np.searchsorted(energy, levels), x[x.any(axis=(1, 2))]) for levels, x in found]
 
 
 def measure_reference(blocks: Iterable[Runs], T0: float, delta_T: Floats, seed: int) -> Reference:
