@@ -16,29 +16,33 @@ PIECE = 1 << 17  # weights held at once
 TARGETS_AT_ONCE = 128
 
 
+def block_size(rows: int, most_blocks: int = MOST_BLOCKS) -> int:
+    return -(-rows // most_blocks)
+
+
 def block_averages(
-    terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats]
+    terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats], size: int
 ) -> Iterator[tuple[Floats, Floats]]:
-    """For each target, the blocks' normalized weights and their averages, shape (columns, blocks).
+    """For each target, the normalized weights of blocks of `size` rows, and their averages (columns, blocks).
 
     The logarithm of the rows' weights for target j is the sum over k of coefficients[j, k] * terms[k].
     """
-    if len(terms[0]) <= MOST_BLOCKS:
+    if size == 1:
         stacked, averages = np.array(terms), np.array(columns)
         for target in coefficients:
             yield normalize(target @ stacked), averages
         return
     for first in range(0, len(coefficients), TARGETS_AT_ONCE):
-        log_weights, averages = _sum_blocks(terms, coefficients[first : first + TARGETS_AT_ONCE], columns)
+        some = coefficients[first : first + TARGETS_AT_ONCE]
+        log_weights, averages = _sum_blocks(terms, some, columns, size)
         for target, weights in enumerate(normalize(log_weights.T)):
             yield weights, np.ascontiguousarray(averages[:, target].T)
 
 
 def _sum_blocks(
-    terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats]
+    terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats], size: int
 ) -> tuple[Floats, Floats]:
     rows = len(terms[0])
-    size = -(-rows // MOST_BLOCKS)
     whole = rows // size * size
     step = size * max(PIECE // (size * len(coefficients)), 1)
     pieces = [(start, min(start + step, whole)) for start in range(0, whole, step)]

@@ -8,8 +8,10 @@ import numpy as np
 
 from histerr.arrays import Floats
 from histerr.errors import HisterrError
+from histerr.stats.timeseries import INDEPENDENT
 
 FEWEST_SAMPLES = 10
+MOST_SAMPLES = 2**53  # beyond this, a float cannot count
 
 
 def numbers(name: str, given: Any) -> Floats:
@@ -108,12 +110,37 @@ def run_bounds(run_starts: Any, rows: int) -> list[tuple[int, int]]:
     return list(pairwise(edges))
 
 
-def check_usable(energy: Floats, discarded: int = 0) -> None:
-    after = f" after {discarded} rows of transient are discarded" if discarded else ""
-    if len(energy) < FEWEST_SAMPLES:
+def counts(given: Any, rows: int) -> Floats:
+    values = series("counts", given, rows)
+    bad = np.flatnonzero((values < 0) | (values != np.round(values)))
+    if len(bad):
         raise HisterrError(
-            f"Too few samples: {len(energy)}{after}. Reweighting needs at least {FEWEST_SAMPLES}."
+            f"counts must be whole numbers of samples, 0 or more, but one is {values[bad[0]]:.10g}. The "
+            "errors depend on the number of samples, so give the histogram before it was normalized."
         )
+    if values.max(initial=0) > MOST_SAMPLES or values.sum() > MOST_SAMPLES:
+        raise HisterrError(
+            "counts add up to more samples than any run has. Give the number of samples at each energy, "
+            "not a density of states."
+        )
+    return values
+
+
+def correlation_time(given: Any) -> float:
+    tau = number("tau", given)
+    if tau < INDEPENDENT:
+        raise HisterrError(
+            f"tau must be at least 0.5, not {tau:g}. It is 1/2 + rho(1) + rho(2) + ..., in samples, so "
+            "independent samples have 0.5. If your value leaves out the 1/2, add it."
+        )
+    return tau
+
+
+def check_usable(energy: Floats, discarded: int = 0, counts: Floats | None = None) -> None:
+    after = f" after {discarded} rows of transient are discarded" if discarded else ""
+    samples = len(energy) if counts is None else int(counts.sum())
+    if samples < FEWEST_SAMPLES:
+        raise HisterrError(f"Too few samples: {samples}{after}. Reweighting needs at least {FEWEST_SAMPLES}.")
     if energy.min() == energy.max():
         raise HisterrError(
             f"The energy is constant ({energy[0]:g}){after}, so it says nothing of other temperatures. "

@@ -1,5 +1,7 @@
 """From one target's weights to an estimate and its 95% interval."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +9,9 @@ from scipy.special import stdtrit
 
 from histerr.arrays import Floats
 from histerr.estimate.energy_model import ModelError
+from histerr.estimate.tails import Histogram
 from histerr.stats.timeseries import correlation_time
-from histerr.stats.weights import kish_ess, ratio_estimate
+from histerr.stats.weights import weighted_mean
 
 NO_INFLUENCE = 1e-100  # a smaller sum of squares means that one block has all the weight
 
@@ -33,22 +36,67 @@ class Prediction(NamedTuple):
     explained: float  # the share of the estimate's variance that the models speak for
 
 
-def estimate(weights: Floats, values: Floats) -> Estimate:
-    """Equations 3, 25 and 28. The bias and variance are multiplied by the 2 tau of this very average."""
-    value, bias, error = map(float, ratio_estimate(weights, values))
-    influence = weights * (values - value)
-    inefficiency, square = 2 * correlation_time(influence), float(influence @ influence)
-    skewness = (
-        float(influence**2 @ influence) * np.sqrt(inefficiency / square**3) if square > NO_INFLUENCE else 0.0
-    )
-    carriers = kish_ess(weights**2)
-    return Estimate(value, bias * inefficiency, error * np.sqrt(inefficiency), skewness, carriers, influence)
+class Average(NamedTuple):
+    """A reweighted mean. To first order, its error is the sum of the blocks' influences."""
+
+    mean: float
+    influence: Floats
 
 
-def variance_estimate(weights: Floats, mean: Estimate, values: Floats, squares: Floats) -> Estimate:
+@dataclass(frozen=True, eq=False)
+class Weighing:
+    """The blocks' normalized weights at one target, and the errors that they imply.
+
+    A row of a histogram stands for several equal samples. Its influence is theirs added in quadrature.
+    """
+
+    weights: Floats
+    histogram: Histogram | None = None
+
+    @cached_property
+    def _per_sample(self) -> Floats | float:
+        """One sample's influence over its row's."""
+        return self.histogram.counts**-0.5 if self.histogram else 1.0
+
+    @cached_property
+    def _leverage(self) -> Floats:
+        return self.weights * self._per_sample
+
+    @property
+    def heavy(self) -> float:
+        """Kish's effective number of samples."""
+        return float(1 / (self._leverage @ self._leverage))
+
+    @property
+    def heaviest(self) -> float:
+        """The largest weight of one sample."""
+        return float(np.max(self._leverage * self._per_sample))
+
+    def average(self, values: Floats) -> Average:
+        mean = float(weighted_mean(self.weights, values))
+        return Average(mean, self._leverage * (values - mean))
+
+    def estimate(self, average: Average) -> Estimate:
+        """Equations 25 and 28, with the bias and variance multiplied by the 2 tau of this very average."""
+        mean, influence = average
+        n = self.histogram.counts.sum() if self.histogram else len(influence)
+        inefficiency = 2 * (self.histogram.tau if self.histogram else correlation_time(influence))
+        square, cube = float(influence @ influence), float(influence**2 * self._per_sample @ influence)
+        fourth = self._leverage**2 * self._per_sample
+        return Estimate(
+            uncorrected=mean,
+            bias=-n / (n - 1) * inefficiency * float(self._leverage @ influence),
+            error=np.sqrt(n / (n - 1) * inefficiency * square),
+            skewness=cube * np.sqrt(inefficiency / square**3) if square > NO_INFLUENCE else 0.0,
+            carriers=1 / (self.heavy**2 * float(fourth @ fourth)),
+            influence=influence,
+        )
+
+
+def variance_estimate(weighing: Weighing, mean: Estimate, values: Floats, squares: Floats) -> Estimate:
     """The reweighted variance. Measuring it about the run's own mean lowers it by that mean's variance."""
     within_blocks = np.maximum(squares - values**2, 0)
-    found = estimate(weights, (values - mean.uncorrected) ** 2 + within_blocks)
+    found = weighing.estimate(weighing.average((values - mean.uncorrected) ** 2 + within_blocks))
     return found._replace(bias=min(found.bias - mean.error**2, found.uncorrected))
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from histerr.estimate.energy_model import ModelError
-from histerr.estimate.intervals import Estimate, Prediction, estimate, interval, regression, variance_estimate
+from histerr.estimate.intervals import Estimate, Prediction, interval, regression, variance_estimate
 from histerr.estimate.run import FEWEST_HEAVY, Run, Target
 from histerr.estimate.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN
 
@@ -30,12 +30,12 @@ def _carry(likely: ModelError, cautious: ModelError, gain: float, explained: flo
 
 
 def rows(run: Run, target: Target) -> dict[str, Row]:
-    weights, shift, tail = target.weights, target.shift, target.tail
-    pull = weights * (target.exponent - weights @ target.exponent)
+    weighing, shift, tail = target.weighing, target.shift, target.tail
+    pull = weighing.average(target.exponent).influence
     likely, likely_variance = tail.likely.errors(shift)
     cautious, cautious_variance = tail.cautious_errors(shift)
-    mean = estimate(weights, target.energy)
-    variance = variance_estimate(weights, mean, target.energy, target.squares)
+    mean = weighing.estimate(weighing.average(target.energy))
+    variance = variance_estimate(weighing, mean, target.energy, target.squares)
     # A surrounded target needs no model, only enough independent visits.
     visited = target.surrounded and variance.uncorrected >= FEWEST_HEAVY * mean.error**2
     usable = run.sound and tail.rows >= max(run.above.rows_needed, tail.rows_needed)
@@ -71,12 +71,12 @@ def rows(run: Run, target: Target) -> dict[str, Row]:
     table = dict(zip(BUILT_IN, (energy, heat._replace(low=max(heat.low, 0.0))), strict=True))
 
     for i, (name, series) in enumerate(run.observables.items()):
-        found, own = estimate(weights, target.observables[i]), run.observed[name]
+        found, own = weighing.estimate(weighing.average(target.observables[i])), run.observed[name]
         # An observable that spreads faster than the energy on the way out has, in effect, a longer tail.
         longer = replace(tail, skewness=max(tail.skewness, target.coskewness[i]))
         prediction = _carry(likely, longer.cautious_errors(shift)[0], *regression(found, pull))
         tau, reach = max(tail.tau, own.tau), longer.reach(OBSERVABLE_MARGIN)
         table[name] = row(found, prediction, tau, reach, series.mean, series.sigma)
-        if series.sigma == 0 or own.rows < own.rows_needed:
+        if run.fault(name):
             table[name] = table[name]._replace(trusted=False)
     return table

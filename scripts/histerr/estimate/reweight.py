@@ -13,9 +13,14 @@ from histerr.estimate.ranges import default_grid, paper_ranges, trusted_range
 from histerr.estimate.result import Result
 from histerr.estimate.result_rows import BUILT_IN, Row, rows
 from histerr.estimate.run import Run
-from histerr.estimate.tails import Tail
-from histerr.estimate.transient import runs_disagree, transient_length, wild_rows
-from histerr.stats.timeseries import shortest_run
+from histerr.estimate.selection import select_levels, select_series
+from histerr.estimate.tails import Histogram
+from histerr.stats.timeseries import INDEPENDENT
+
+NO_ORDER = (
+    "A histogram has lost the order of its samples, so their correlation is unknown and nothing is trusted. "
+    "Give tau, their integrated correlation time: 0.5 if they are independent."
+)
 
 
 def reweight(
@@ -31,6 +36,8 @@ def reweight(
     h0: float = 0.0,
     h: ArrayLike | None = None,
     log_p: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    tau: float | None = None,
 ) -> Result:
     """Reweight a run at `T0` to the temperatures `T`, and say how far the results can be trusted.
 
@@ -43,11 +50,15 @@ def reweight(
     magnetization, h0, h: reweight from the field h0 to each h, at each T (by default T0 alone). `energy`
         includes the term -h0 * magnetization.
     log_p: for samples not drawn with Boltzmann weights, the logarithm of the weight p of each (Equation 1).
+    counts: for a histogram, the number of samples that each row stands for.
+    tau: the correlation time of a histogram's samples, 1/2 + rho(1) + rho(2) + ..., which is 0.5 if they
+        are independent. A histogram is not trusted without it.
 
     Raises HisterrError for input that cannot be used.
     """
     energy = inputs.numbers("energy", energy)
-    inputs.check_usable(energy)
+    if counts is None or not len(energy):
+        inputs.check_usable(energy)
     length = len(energy)
     T0, k_B, h0 = inputs.positive("T0", T0), inputs.positive("k_B", k_B), inputs.number("h0", h0)
     temperatures = None if T is None else inputs.temperatures(T)
@@ -61,33 +72,34 @@ def reweight(
             raise HisterrError("The magnetization is constant, so it says nothing of other fields.")
     named |= inputs.named_series(observables, length, taken=[*BUILT_IN, *named])
 
-    bounds = inputs.run_bounds(run_starts, length)
-    transients, warnings = _find_transients(energy, bounds, discard)
-    kept = np.ones(length, dtype=bool)
-    for start, stop in transients:
-        kept[start:stop] = False
-    used = energy[kept]
-    inputs.check_usable(used, discarded=length - len(used))
-    outliers = np.flatnonzero(kept)[wild_rows(used)].tolist()
-    if outliers:
-        warnings.append(
-            f"Energies far from all others: {', '.join(f'{value:.8g}' for value in energy[outliers])}. "
-            "Nothing is trusted. Remove them if they are no samples; if they are a second phase, run longer."
+    if counts is None:
+        if tau is not None:
+            raise HisterrError("tau goes with counts. For a series it is measured, so leave it out.")
+        histogram, selection = None, select_series(energy, inputs.run_bounds(run_starts, length), discard)
+    else:
+        if inputs.row_count("discard", discard or 0) or len(inputs.run_bounds(run_starts, length)) > 1:
+            raise HisterrError(
+                "A histogram has no order, so counts goes with neither discard nor run_starts."
+            )
+        counts = inputs.counts(counts, length)
+        selection = select_levels(energy, counts)
+        histogram = Histogram(
+            counts[selection.kept], INDEPENDENT if tau is None else inputs.correlation_time(tau)
         )
-    if runs_disagree(used, [int(kept[start:stop].sum()) for start, stop in bounds]):
-        warnings.append(
-            "The runs' mean energies disagree, so nothing is trusted. Check their T0, or run longer."
-        )
+        if tau is None:
+            selection.warnings.append(NO_ORDER)
 
+    kept = selection.kept
     named = {name: values[kept] for name, values in named.items()}
     run = Run(
-        used,
+        energy[kept],
         T0,
         k_B,
         named,
+        sound=not selection.warnings,
         magnetization=None if magnetization is None else named["magnetization"],
         log_p=None if log_p is None else inputs.series("log_p", log_p, length)[kept],
-        sound=not warnings,
+        histogram=histogram,
     )
     trusted = trusted_range(run)
     if temperatures is None:
@@ -97,39 +109,18 @@ def reweight(
     return Result(
         table=table.drop(columns="h") if magnetization is None else table,
         T0=T0,
-        samples=len(used),
-        discarded=length - len(used),
-        transients=transients,
-        outliers=outliers,
+        samples=run.above.rows,
+        discarded=selection.discarded,
+        transients=selection.transients,
+        outliers=selection.outliers,
         tau=run.above.tau,
         sigma=run.sigma,
         trusted=trusted,
         rule_of_thumb=rule_of_thumb,
         criterion=criterion,
-        warnings=warnings + _length_warnings(run),
+        warnings=selection.warnings + run.faults(),
         _run=run,
     )
-
-
-def _find_transients(
-    energy: Floats, bounds: list[tuple[int, int]], discard: int | None
-) -> tuple[list[tuple[int, int]], list[str]]:
-    """The rows to drop, and a warning for each run that never settles."""
-    transients, warnings = [], []
-    for number, (start, stop) in enumerate(bounds, start=1):
-        if discard is not None:
-            count = min(inputs.row_count("discard", discard), stop - start)
-        else:
-            count = transient_length(energy[start:stop])
-            if count and count == (stop - start) // 2:
-                which = f"Run {number}" if len(bounds) > 1 else "The run"
-                warnings.append(
-                    f"{which} has not settled halfway through, so nothing is trusted. Run longer, or say "
-                    "how many rows to discard."
-                )
-        if count:
-            transients.append((start, start + count))
-    return transients, warnings
 
 
 def _table(run: Run, temperatures: Floats, fields: Floats, h0: float) -> pd.DataFrame:
@@ -140,25 +131,3 @@ def _table(run: Run, temperatures: Floats, fields: Floats, h0: float) -> pd.Data
         for name, row in rows(run, target).items()
     ]
     return pd.DataFrame(records, columns=["T", "h", "observable", *Row._fields])
-
-
-def _length_warnings(run: Run) -> list[str]:
-    if fault := _too_short(run.above):
-        return [f"The energy {fault}, so nothing is trusted. {_longer(run.above)}"]
-    warnings = []
-    for name, tail in run.observed.items():
-        if run.observables[name].sigma == 0:
-            warnings.append(f"The observable {name!r} is constant, so its error is unknown.")
-        elif fault := _too_short(tail):
-            warnings.append(f"The observable {name!r} {fault}, so it is not trusted. {_longer(tail)}")
-    return warnings
-
-
-def _too_short(tail: Tail) -> str:
-    if tail.rows < shortest_run(tail.tau):
-        return f"has a series too short for its correlation time ({tail.rows} rows, tau = {tail.tau:.3g})"
-    return "varies in too few rows" if tail.rows < tail.rows_needed else ""
-
-
-def _longer(tail: Tail) -> str:
-    return f"It takes at least {np.ceil(tail.rows_needed):.0f} rows."

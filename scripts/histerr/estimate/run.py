@@ -1,15 +1,18 @@
 """The equilibrium samples of a run, and their weights at other temperatures and fields."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from histerr.arrays import Floats
 from histerr.errors import HisterrError
-from histerr.estimate.block_averages import block_averages
-from histerr.estimate.tails import ENERGY_MARGIN, Tail
-from histerr.stats.weights import beta_shift, kish_ess, normalize
+from histerr.estimate.block_averages import block_averages, block_size
+from histerr.estimate.intervals import Weighing
+from histerr.estimate.tails import ENERGY_MARGIN, Histogram, Tail, sample_mean
+from histerr.stats.timeseries import shortest_run
+from histerr.stats.weights import beta_shift, normalize, weighted_variance
 
 ROUNDING = 1e-9  # log weights that vary less than this are equal
 LARGEST_SHIFT = 1e30
@@ -24,14 +27,14 @@ class Standardized(NamedTuple):
     z: Floats
 
 
-def standardize(series: Floats) -> Standardized:
+def standardize(series: Floats, histogram: Histogram | None = None) -> Standardized:
     if series.min() == series.max():
         return Standardized(float(series[0]), 0.0, np.zeros(len(series)))
-    mean = float(series.mean())
+    mean = float(np.average(series, weights=histogram.counts if histogram else None))
     z = series - mean
     scale = float(max(z.max(), -z.min()))  # divided out first, since the squares might overflow
     z /= scale
-    sigma = float(np.sqrt(z @ z / len(z)))
+    sigma = float(np.sqrt(sample_mean(z, z, histogram)))
     z /= sigma
     return Standardized(mean, scale * sigma, z)
 
@@ -40,7 +43,7 @@ class Target(NamedTuple):
     """The run as seen from one temperature and field. Arrays hold standardized averages over blocks."""
 
     T: float
-    weights: Floats
+    weighing: Weighing
     zero: float  # the energy in the target's field is zero + the run's sigma times `energy`
     energy: Floats
     squares: Floats
@@ -61,22 +64,60 @@ class Run:
         T0: float,
         k_B: float,
         observables: dict[str, Floats],
-        magnetization: Floats | None,
-        log_p: Floats | None,
         sound: bool,
+        magnetization: Floats | None = None,
+        log_p: Floats | None = None,
+        histogram: Histogram | None = None,
     ) -> None:
-        self.T0, self.k_B, self.sound = T0, k_B, sound
-        self.energy = standardize(energy)
-        self.above = Tail.measure(self.energy.z)
+        self.T0, self.k_B, self.sound, self.histogram = T0, k_B, sound, histogram
+        self.energy = standardize(energy, histogram)
+        self.above = Tail.measure(self.energy.z, histogram)
         self.below = self.above.mirrored(self.energy.z)
-        self.observables = {name: standardize(values) for name, values in observables.items()}
-        self.observed = {name: Tail.measure(x.z, self.above.tau) for name, x in self.observables.items()}
-        self.magnetization = None if magnetization is None else standardize(magnetization)
+        self.observables = {name: standardize(values, histogram) for name, values in observables.items()}
+        self.observed = {
+            name: Tail.measure(x.z, histogram, self.above.tau) for name, x in self.observables.items()
+        }
+        self.magnetization = None if magnetization is None else standardize(magnetization, histogram)
         # The log weights that turn the samples into a canonical run at T0.
-        self.unbias = None if log_p is None else standardize(-log_p - energy / (k_B * T0))
+        self.unbias = None if log_p is None else standardize(-log_p - energy / (k_B * T0), histogram)
         self.sigma = self.energy.sigma
         if self.unbias:
-            self.sigma *= _moments(normalize(self.unbias.sigma * self.unbias.z), self.energy.z)[1] or 1.0
+            self.sigma *= _spread(self._weigh(self.unbias.sigma * self.unbias.z), self.energy.z) or 1.0
+
+    def fault(self, name: str | None = None) -> str:
+        """Why not even the plain mean of an observable, or else of the energy, is trusted; "" if it is."""
+        tail = self.above if name is None else self.observed[name]
+        if name is not None and self.observables[name].sigma == 0:
+            return "is constant, so its error is unknown."
+        if name is not None and self.histogram and self._one_row_a_level:
+            return (
+                "has one value for each energy, which hides its scatter, so it is not trusted. Give a row "
+                "to each pair of values that occurred."
+            )
+        if tail.rows >= tail.rows_needed:
+            return ""
+        cause = "varies in too few rows"
+        if tail.rows < shortest_run(tail.tau):
+            cause = (
+                f"has a series too short for its correlation time ({tail.rows} rows, tau = {tail.tau:.3g})"
+            )
+        verdict = "nothing is trusted" if name is None else "it is not trusted"
+        return f"{cause}, so {verdict}. It takes at least {np.ceil(tail.rows_needed):.0f} rows."
+
+    def faults(self) -> list[str]:
+        if fault := self.fault():
+            return [f"The energy {fault}"]
+        return [f"The observable {name!r} {self.fault(name)}" for name in self.observed if self.fault(name)]
+
+    @cached_property
+    def _one_row_a_level(self) -> bool:
+        return len(np.unique(self.energy.z)) == len(self.energy.z)
+
+    def _weigh(self, log_weights: Floats) -> Weighing:
+        """Row by row, from the log weight of each sample."""
+        if self.histogram:
+            log_weights = log_weights + np.log(self.histogram.counts)
+        return Weighing(normalize(log_weights), self.histogram)
 
     def shift(self, T: float) -> float:
         """(beta0 - beta) sigma."""
@@ -104,10 +145,20 @@ class Run:
         if not np.all(np.abs(coefficients) < LARGEST_SHIFT):
             raise HisterrError("A target is too far from the run to compute. Check T, h and k_B for units.")
 
-        coskewness = np.array([[x.z**2 @ term for term in terms] for x in self.observables.values()])
-        coskewness = coskewness.reshape(-1, len(terms)) / len(energy.z)
+        coskewness = np.reshape(
+            [
+                [sample_mean(x.z**2, term, self.histogram) for term in terms]
+                for x in self.observables.values()
+            ],
+            (-1, len(terms)),
+        )
         columns = [*terms, *products, *(x.z for x in self.observables.values())]
-        for i, (weights, averages) in enumerate(block_averages(terms, coefficients, columns)):
+        if self.histogram:
+            log_counts, once = np.log(self.histogram.counts), np.ones(len(T))
+            blocks = block_averages([*terms, log_counts], np.c_[coefficients, once], columns, size=1)
+        else:
+            blocks = block_averages(terms, coefficients, columns, block_size(len(energy.z)))
+        for i, (weights, averages) in enumerate(blocks):
             linear, quadratic, observables = np.split(averages, [len(terms), len(terms) + len(products)])
             zero, z, squares = energy.mean, linear[0], quadratic[0]
             if field:
@@ -117,7 +168,7 @@ class Run:
             direction, shift, tail, surrounded = self._lean(terms, coefficients[i])
             yield Target(
                 T[i],
-                weights,
+                Weighing(weights, self.histogram),
                 zero,
                 z,
                 squares,
@@ -137,35 +188,35 @@ class Run:
             if shift < 0:
                 return -along_energy, -shift, self.below, False
             return along_energy, shift, self.above, False
-        _, shift, z = standardize(np.sum([c * term for c, term in zip(coefficients, terms, strict=True)], 0))
+        log_weights = np.sum([c * term for c, term in zip(coefficients, terms, strict=True)], 0)
+        _, shift, z = standardize(log_weights, self.histogram)
         if shift < ROUNDING:
             return along_energy, 0.0, self.above, False
-        tail = Tail.measure(z, self.above.tau)
+        tail = Tail.measure(z, self.histogram, self.above.tau)
         surrounded = (
             self.unbias is not None
             and not shift <= tail.reach(ENERGY_MARGIN)
             and tail.cautious.skewness < 0
-            and _surrounded(normalize(shift * z), terms[:-1])
+            and _surrounded(self._weigh(shift * z), terms[:-1])
         )
         return coefficients / shift, shift, tail, bool(surrounded)
 
 
-def _moments(weights: Floats, z: Floats) -> tuple[float, float]:
-    mean = weights @ z
-    return float(mean), float(np.sqrt(weights @ (z - mean) ** 2))
+def _spread(weighing: Weighing, z: Floats) -> float:
+    return float(np.sqrt(weighted_variance(weighing.weights, z)))
 
 
-def _surrounded(weights: Floats, coordinates: list[Floats]) -> bool:
+def _surrounded(weighing: Weighing, coordinates: list[Floats]) -> bool:
     """Whether the weights level off at a maximum and die out before the ends of the sampled range.
 
     Cutting a distribution where its density is p moves its mean by sigma^2 p (Equation 17). With p taken
     over the last quarter of a sigma, that must be under half the statistical error.
     """
-    heavy = kish_ess(weights)
-    if heavy < FEWEST_HEAVY or weights.max() * heavy > 3:
+    weights, heavy = weighing.weights, weighing.heavy
+    if heavy < FEWEST_HEAVY or weighing.heaviest * heavy > 3:
         return False
     for z in coordinates:
-        quarter = _moments(weights, z)[1] / 4
+        quarter = _spread(weighing, z) / 4
         at_ends = max(weights[z <= z.min() + quarter].sum(), weights[z >= z.max() - quarter].sum())
         if z.any() and 4 * at_ends > 0.5 / np.sqrt(heavy):
             return False

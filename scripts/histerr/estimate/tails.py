@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,20 @@ STRONG = 5.0
 FEWEST_EVENTS = 5  # a series with k rare values in n has skewness sqrt(n / k)
 
 
+class Histogram(NamedTuple):
+    """For rows that are no series: how many samples each stands for, and the samples' correlation time."""
+
+    counts: Floats
+    tau: float
+
+
+def sample_mean(first: Floats, second: Floats, histogram: Histogram | None) -> float:
+    """The mean over the samples of a product of two columns."""
+    if histogram is None:
+        return float(first @ second) / len(first)
+    return float(first * histogram.counts @ second / histogram.counts.sum())
+
+
 @dataclass(frozen=True)
 class Tail:
     """The upper side of a series with mean 0 and variance 1.
@@ -30,27 +45,28 @@ class Tail:
     It matters at shifts near 2, so the two are simply added.
     """
 
-    rows: float
+    rows: int
     tau: float
     skewness: float
     excess: float  # the fourth cumulant beyond the model's
     edge_skewness: float  # of the model that just reaches the largest sample
 
     @classmethod
-    def measure(cls, z: Floats, least_tau: float = 0.0) -> "Tail":
+    def measure(cls, z: Floats, histogram: Histogram | None, least_tau: float = 0.0) -> "Tail":
         square = z * z
-        skewness = float(square @ z) / len(z)
+        skewness = sample_mean(square, z, histogram)
+        rows = int(histogram.counts.sum()) if histogram else len(z)
         return cls(
-            rows=len(z),
-            tau=max(correlation_time(z), least_tau),
+            rows=rows,
+            tau=histogram.tau if histogram else max(correlation_time(z), least_tau),
             skewness=skewness,
-            excess=float(square @ square) / len(z) - 3 - 1.5 * skewness**2,
-            edge_skewness=skewness_reaching(z.max(), len(z)),
+            excess=sample_mean(square, square, histogram) - 3 - 1.5 * skewness**2,
+            edge_skewness=skewness_reaching(z.max(), rows),
         )
 
     def mirrored(self, z: Floats) -> "Tail":
         """The lower side of the series `z` that this one was measured on."""
-        return replace(self, skewness=-self.skewness, edge_skewness=skewness_reaching(-z.min(), len(z)))
+        return replace(self, skewness=-self.skewness, edge_skewness=skewness_reaching(-z.min(), self.rows))
 
     @property
     def n(self) -> float:

@@ -6,6 +6,7 @@ from scipy.special import chdtrc, ndtr
 from histerr.arrays import Array, Floats
 from histerr.estimate.inputs import FEWEST_SAMPLES
 from histerr.stats.timeseries import correlation_time, shortest_run
+from histerr.stats.weights import normalize, weighted_mean, weighted_variance
 
 SIGNIFICANT = 5.0  # standard errors; high, because every possible length of transient is tried
 TAIL = 50  # extreme values that set the scale of a tail
@@ -50,17 +51,19 @@ def transient_length(series: Floats) -> int:
     return min(2 * start - (int(plain[-1]) + 1 if len(plain) else 0), half - 1)
 
 
-def wild_rows(series: Floats) -> Array:
+def wild_rows(series: Floats, counts: Floats | None = None) -> Array:
     """The indices of up to MOST_WILD values on each side that a wide gap parts from all the others.
 
     In an exponential tail, j times the gap below the j-th largest value is exponentially distributed with
     one scale for all j. Thermal tails are no longer than that, so a gap of many scales is no fluctuation.
+    `counts` is the number of samples in each row of a histogram.
     """
-    count = min(TAIL, len(series) // 2)
+    samples = len(series) if counts is None else int(counts.sum())
+    count = min(TAIL, samples // 2)
     most = min(MOST_WILD, count // 5)
     wild = np.zeros(len(series), dtype=bool)
     for values in (series, -series):
-        tail = np.sort(np.partition(values, -count - 1)[-count - 1 :])[::-1]
+        tail = _largest(values, counts, count + 1)
         gaps = -np.diff(tail) * np.arange(1, count + 1)
         for j in range(most):
             inner = -np.diff(tail[j + 1 :])
@@ -69,10 +72,20 @@ def wild_rows(series: Floats) -> Array:
             # Discrete energies leave gaps of one level however short the tail is.
             excess = gaps[j] - (j + 1) * inner[inner > 0].min()
             if excess > WILD_GAP * (1 + j) * (1 + 4 / count) * gaps[j + 1 :].mean():
-                rest = values[values < tail[j]]
-                if ndtr((rest.mean() - tail[j]) / rest.std()) * len(series) < RARE:
-                    wild |= values >= tail[j]
+                rest = values < tail[j]
+                weights = normalize(np.zeros(rest.sum()) if counts is None else np.log(counts[rest]))
+                distance = tail[j] - weighted_mean(weights, values[rest])
+                if ndtr(-distance / np.sqrt(weighted_variance(weights, values[rest]))) * samples < RARE:
+                    wild |= ~rest
     return np.flatnonzero(wild)
+
+
+def _largest(values: Floats, counts: Floats | None, number: int) -> Floats:
+    """The `number` largest samples, largest first."""
+    if counts is not None:
+        top = np.argsort(values)[-number:]
+        values = np.repeat(values[top], np.minimum(counts[top], number).astype(int))
+    return np.sort(np.partition(values, -number)[-number:])[::-1]
 
 
 def runs_disagree(series: Floats, lengths: list[int]) -> bool:
