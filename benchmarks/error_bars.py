@@ -1,4 +1,4 @@
-"""How often trusted 95% intervals hold the truth: the tables of docs/error-bars.md, as Markdown.
+"""How often trusted 95% intervals hold the truth: the tables of docs/error-bars-method.md, as Markdown.
 
     python benchmarks/error_bars.py [--runs N] [TABLE ...]
 
@@ -220,7 +220,7 @@ TABLES: dict[str, Callable[[int], None]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Print the coverage tables of docs/error-bars.md.")
+    parser = argparse.ArgumentParser(description="Print the coverage tables of docs/error-bars-method.md.")
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of {', '.join(TABLES)}; default all")
     parser.add_argument("--runs", type=int, default=500, help="runs of each system (default 500)")
     arguments = parser.parse_args()

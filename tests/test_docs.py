@@ -1,7 +1,12 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, and its links lead somewhere.
+
+`python tests/test_docs.py` redraws docs/figures/ with the tutorials' own code.
+"""
 
 import re
+from contextlib import chdir
 
+import matplotlib as mpl
 import numpy as np
 import pytest
 
@@ -10,10 +15,24 @@ from histerr.stats.density import Density
 from projects import REPOSITORY
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
+TUTORIALS = ["docs/tutorial.md"]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (REPOSITORY / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_page(page, folder):
+    """All the page's Python, as one script."""
+    names = {}
+    mpl.use("agg")
+    with chdir(folder):
+        exec("\n".join(blocks(page, "python")), names)
+    return names
 
 
 def run_example(page):
-    code = (REPOSITORY / page).read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+    code = blocks(page, "python")[0]
     names = {}
     exec(code, names)
     return code, names["result"]
@@ -28,9 +47,30 @@ def test_the_readmes_five_lines_give_the_exact_energy():
     assert (abs(energy.value[:2] - exact) < 4 * energy.error[:2]).all()
 
 
-@pytest.mark.parametrize(("page", "observable"), [("docs/outputs.md", "m"), ("docs/error-bars.md", "root")])
-def test_other_examples_run(page, observable):
-    assert run_example(page)[1].table.query("observable == @observable").trusted.any()
+def test_the_example_of_simulating_runs():
+    assert run_example("docs/outputs.md")[1].table.query("observable == 'm'").trusted.any()
+
+
+def test_the_references_examples_run(tmp_path):
+    names = run_page("docs/error-bars.md", tmp_path)
+    assert names["result"].table.query("observable == 'root'").trusted.any()
+    assert names["from_histogram"].table.trusted.all()
+
+
+def follow_tutorial(page, folder, capsys):
+    """Run it, and check that it prints and draws what the page shows."""
+    names = run_page(page, folder)
+    assert capsys.readouterr().out == "".join(blocks(page, "text"))
+    shown = re.findall(r"\]\(figures/(.*)\)", (REPOSITORY / page).read_text(encoding="utf-8"))
+    assert [path.name for path in folder.iterdir()] == shown
+    return names
+
+
+def test_the_tutorial_agrees_with_the_exact_solution(tmp_path, capsys):
+    names = follow_tutorial("docs/tutorial.md", tmp_path, capsys)
+    exact, good = Density(*log_density(32, 2.0, 2.7)), names["good"]
+    assert list(names["exact"].values()) == pytest.approx(exact.mean(np.array(list(names["exact"]))), abs=0.5)
+    assert (abs(good.value - exact.mean(good["T"].to_numpy())) < good.high - good.low).all()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -42,3 +82,8 @@ def test_links_and_their_headings_exist(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], link
+
+
+if __name__ == "__main__":
+    for tutorial in TUTORIALS:
+        run_page(tutorial, REPOSITORY / "docs" / "figures")
