@@ -9,7 +9,7 @@ n_samples: [10, 20, 50, 100, 200, 500, 1000]  # the paper's n; one number is fin
 n_seeds: 1000     # independent runs, each with its own random stream
 seed: 1           # all streams derive from it
 tolerance: 0.01   # accepted error in U per site: the paper's 100 at L = 100
-engine: auto      # or lanes, scalar
+engine: auto      # or lanes, tiles, scalar
 max_stride: 1000  # refuse a system that needs more steps than this between samples
 overlays: true    # add the exact curves and the rule of thumb, which the paper does not show
 outdir: results   # where everything is written

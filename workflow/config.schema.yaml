@@ -27,7 +27,7 @@ properties:
     default: 1
     description: a whole number from 0 to 2^64 - 1
   tolerance: {type: number, exclusiveMinimum: 0, maximum: 1000000, default: 0.01, description: a positive number up to 1e6}
-  engine: {enum: [auto, lanes, scalar], default: auto}
+  engine: {enum: [auto, lanes, tiles, scalar], default: auto}
   max_stride: {type: integer, minimum: 1, maximum: 100000, default: 1000, description: a whole number from 1 to 100000}
   overlays: {type: boolean, default: true, description: true or false}
   outdir: {type: string, pattern: '^[^{}\n]+$', default: results, description: a folder's path without braces}

@@ -41,10 +41,10 @@ def test_critical_temperature(model, lattice, states, T_c):
     assert System(model, lattice, 4, states).critical_temperature == T_c
 
 
-@pytest.mark.parametrize("engine", ["lanes", "scalar"])
+@pytest.mark.parametrize("engine", ["lanes", "tiles", "scalar"])
 def test_the_lattice_added_in_the_docs_works(monkeypatch, engine):
     page = (Path(__file__).parents[2] / "docs" / "configuration.md").read_text(encoding="utf-8")
-    entry = page.split("```python")[1].split("```")[0]
+    entry = page.split("## Adding a lattice")[1].split("```python")[1].split("```")[0]
     monkeypatch.setitem(LATTICES, *eval(f"{{{entry}}}", {"Lattice": Lattice}).popitem())
     test_geometry("kagome", [4, 4, 28])
     runs = histerr.simulate(lattice="kagome", size=2, n_samples=100, engine=engine)

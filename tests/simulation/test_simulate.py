@@ -1,4 +1,4 @@
-"""Both engines against exact results, through the public function."""
+"""The engines against exact results, through the public function."""
 
 import numpy as np
 import pytest
@@ -11,10 +11,11 @@ from histerr.stats.density import Density
 from histerr.stats.timeseries import lag_correlation
 from oracles import FOUR_SIGMA, chi_squared_p, enumerate_states, z_score
 
-engines = pytest.mark.parametrize("engine", ["lanes", "scalar"])
+engines = pytest.mark.parametrize("engine", ["lanes", "tiles", "scalar"])
 
 
-def simulate(system, T, engine, n_samples, n_seeds=512):
+def simulate(system, T, engine, n_samples, n_seeds=None):
+    n_seeds = n_seeds or (128 if engine == "tiles" else 512)  # a tiny lattice costs the tiles a whole word
     return histerr.simulate(
         system.model, system.lattice, system.size, T, n_samples, n_seeds, states=system.states, engine=engine
     )
@@ -61,18 +62,30 @@ def test_energies_match_the_transfer_matrix(system, T, engine):
 
 @engines
 def test_exact_mean_and_sigma_at_size_32(engine):
-    runs = simulate(System("ising", "square", 32), 2.269, engine, 200, 2048 if engine == "lanes" else 64)
+    runs = simulate(
+        System("ising", "square", 32), 2.269, engine, 200, {"lanes": 2048, "tiles": 256, "scalar": 64}[engine]
+    )
     assert abs(z_score(runs.energy.mean(axis=1), -1468.416637)) < 4
     assert abs(z_score(((runs.energy + 1468.416637) ** 2).mean(axis=1), 98.649258**2)) < 4
     assert abs(z_score(runs.magnetization.mean(axis=1), 0)) < 4
     rho, error = lag_correlation(runs.energy)
-    assert abs(rho) < 0.02 + (4 * error if engine == "scalar" else 0)
+    assert abs(rho) < 0.02 + (0 if engine == "lanes" else 4 * error)
 
 
+@pytest.mark.parametrize("size", [15, 16, 17, 31, 32, 33, 65])
+def test_exact_energy_and_specific_heat_around_the_edges_of_a_tile(size):
+    T = 2.269
+    exact = Density(*log_density(size, T, T))
+    energy = simulate(System("ising", "square", size), T, "tiles", 300, 64).energy
+    assert abs(z_score(energy.mean(axis=1), exact.mean(T))) < 4
+    assert abs(z_score(((energy - exact.mean(T)) ** 2).mean(axis=1) / T**2, exact.specific_heat(T))) < 4
+
+
+@pytest.mark.parametrize(("engine", "size", "runs"), [("lanes", 24, 4096), ("tiles", 70, 512)])
 @pytest.mark.parametrize("T", [1.5, 2.269, 3.0])
-def test_the_first_sample_is_already_in_equilibrium(T):
-    first = simulate(System("ising", "square", 24), T, "lanes", 1, 4096).energy[:, 0]
-    U = Density(*log_density(24, T, T)).mean(T)
+def test_the_first_sample_is_already_in_equilibrium(T, engine, size, runs):
+    first = simulate(System("ising", "square", size), T, engine, 1, runs).energy[:, 0]
+    U = Density(*log_density(size, T, T)).mean(T)
     assert abs(z_score(first[::2], U)) < 4
     assert abs(z_score(first[1::2], U)) < 4
 

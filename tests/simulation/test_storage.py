@@ -49,7 +49,8 @@ def test_a_generic_cpu_gives_the_same_samples_from_a_shared_cache(tmp_path):
     program = """
 import sys, numpy, histerr
 cases = [{}, {"engine": "scalar"}, {"model": "potts", "lattice": "triangular"}]
-runs = [histerr.simulate(size=10, n_samples=30, n_seeds=512, **case) for case in cases]
+cases += [{"engine": "tiles", "size": 40}]
+runs = [histerr.simulate(**{"size": 10, **case}, n_samples=30) for case in cases]
 numpy.save(sys.argv[1], [(r.energy, r.magnetization) for r in runs])
 """
     shared = os.environ | {

@@ -10,7 +10,7 @@ from histerr.simulation.engines.choice import choose_engine, former_choices
 from histerr.simulation.models import System
 from histerr.simulation.sample_files import Runs, join_runs
 
-CORRELATED_RUNS = 32  # the fewest runs in the test of correlated samples
+FEWEST_RUNS = 32  # in the test of correlated samples, and at each reference temperature
 MUNGER_NOVOTNY_SAMPLES = 2000
 # The paper's lesser claims are tested on no more samples than this, which bounds their memory.
 CLAIM_SAMPLES, CLAIM_RUNS = 12_000_000, 4096
@@ -58,7 +58,7 @@ class Study:
         per_side, n = self.settings["reference"]["per_side"], self.settings["reference"]["n_samples"]
         for place in range(-per_side, per_side + 1):
             simulation = replace(self.main, step=Step(span, per_side, place) if place else None)
-            blocks = simulation.blocks(-(-n_seeds // 2) if place else n_seeds)
+            blocks = simulation.blocks(max(FEWEST_RUNS, -(-n_seeds // 2) if place else n_seeds))
             for number, runs in enumerate(blocks):
                 name = f"reference-span{span}-side{per_side}-n*/step{place}-block{number}.npz"
                 length = reference_length(n, place)
@@ -67,7 +67,7 @@ class Study:
                 )
 
     def _unthinned_runs(self) -> Iterator[Block]:
-        for number, runs in enumerate(self.main.blocks(CORRELATED_RUNS)):
+        for number, runs in enumerate(self.main.blocks(FEWEST_RUNS)):
             path = f"{self.main.folder}/unthinned{number or ''}.npz"
             yield Block(self.main, path, "correlated", runs, CORRELATED_SAMPLES)
 

@@ -1,6 +1,7 @@
-"""Start a block of runs on either engine, each with a random stream of its own, and advance it."""
+"""Start a block of runs on any engine, each with a random stream of its own, and advance it."""
 
 import logging
+import math
 import time
 from typing import Protocol
 
@@ -9,17 +10,21 @@ import numpy as np
 from histerr.arrays import Array
 from histerr.simulation.engines.lanes import Lanes
 from histerr.simulation.engines.scalar import Scalar
+from histerr.simulation.engines.tiles import Tiles
 from histerr.simulation.models import System
+from histerr.simulation.speed import step_seconds
 
 # The order is part of every stream's identity: append only.
 PURPOSES = ("samples", "tuning", "pilot", "reference", "weights", "correlated", "munger_novotny")
-WORK_BETWEEN_REPORTS = 2**22  # sites times steps; a second or so
+SECONDS_A_PIECE = 0.5
+SAMPLES_A_PIECE = 4096  # at most, which bounds the memory
 SECONDS_BETWEEN_REPORTS = 20
 
 log = logging.getLogger(__name__)
 
 
 class Chains(Protocol):
+    engine: str
     system: System
     runs: int
 
@@ -39,13 +44,17 @@ def start_chains(
     """`runs` are run numbers within one block. The lanes always compute the whole block."""
     if engine == "lanes":
         return Lanes(system, T, stream(seed, purpose, T, runs.start), flood_sites)
-    return Scalar(system, T, [stream(seed, purpose, T, run) for run in runs])
+    streams = [stream(seed, purpose, T, run) for run in runs]
+    if engine == "tiles":
+        return Tiles(system, T, streams, runs.start, flood_sites)
+    return Scalar(system, T, streams)
 
 
 def record(chains: Chains, count: int, stride: int) -> tuple[Array, Array]:
     """`chains.sample` as compact integers, in pieces between which Ctrl-C works and progress shows."""
     system = chains.system
-    piece = max(1, WORK_BETWEEN_REPORTS // (max(system.sites, 1024) * stride))
+    seconds = stride * step_seconds(system, chains.engine, chains.runs)
+    piece = min(math.ceil(SECONDS_A_PIECE / seconds), SAMPLES_A_PIECE)
     broken = np.empty((chains.runs, count), np.min_scalar_type(system.bonds))
     aligned = np.empty((chains.runs, count), np.min_scalar_type(system.sites))
     started = reported = time.monotonic()

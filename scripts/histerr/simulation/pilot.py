@@ -7,18 +7,20 @@ import numpy as np
 
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
-from histerr.simulation.chains import record, start_chains, stream
-from histerr.simulation.engines.choice import LANES
-from histerr.simulation.engines.lanes import tune_flood_sites
+from histerr.simulation.chains import record, start_chains
+from histerr.simulation.engines.choice import PILOTS
+from histerr.simulation.engines.lanes import Lanes
+from histerr.simulation.engines.tiles import Tiles
 from histerr.simulation.models import System
 from histerr.simulation.plan import MAX_CORRELATION, MAX_STRIDE, SamplingPlan
 from histerr.stats.timeseries import autocorrelation, integrated_time
 
 # Well under the limit, because a correlation rho inflates the paper's 1/n errors by 2 rho.
 TARGET_CORRELATION = MAX_CORRELATION / 4
-PILOT_RUNS = {"lanes": LANES, "scalar": 16}
-FIRST_PILOT_STEPS = {"lanes": 384, "scalar": 2048}
-PILOT_STRIDES = {"lanes": 8, "scalar": 64}  # the least length of a pilot, in strides
+# Flood sites times the mean fraction of the lattice in a cluster. Fewer sites miss the largest cluster;
+# more turn all the large clusters together, which changes nothing.
+FLOOD_COVER = 1.8
+TUNING_STEPS = 24
 
 
 def decorrelation_lag(rho: Floats, samples: int) -> float:
@@ -43,24 +45,37 @@ def settling_time(energy: Array) -> int:
     return int(np.argmax(met)) if met.any() else energy.shape[1]
 
 
+def tune_flood_sites(system: System, T: float, engine: str, seed: int) -> int:
+    """The number of flood sites that suits the size of the clusters at T."""
+    chains, fractions = start_chains(system, T, engine, 1, seed, "tuning", range(PILOTS[engine].runs)), []
+    assert isinstance(chains, Lanes | Tiles)
+    for _ in range(TUNING_STEPS):
+        fractions.append(chains.cluster_fraction())
+        recent = np.mean(fractions[len(fractions) // 2 :])
+        chains.flood_sites = max(1, min(round(FLOOD_COVER / recent), system.sites // 3))
+        chains.sample(1, 2)
+    return chains.flood_sites
+
+
 @lru_cache(maxsize=64)
 def calibrate(system: System, T: float, engine: str, seed: int, max_stride: int = MAX_STRIDE) -> SamplingPlan:
     """Double a pilot's length until E, its squared deviation and |M| are all seen to decorrelate."""
-    flood_sites = tune_flood_sites(system, T, stream(seed, "tuning", T, 0)) if engine == "lanes" else 0
-    chains = start_chains(system, T, engine, flood_sites, seed, "pilot", range(PILOT_RUNS[engine]))
-    counts = np.array(record(chains, FIRST_PILOT_STEPS[engine], 1))
+    pilot = PILOTS[engine]
+    flood_sites = 0 if engine == "scalar" else tune_flood_sites(system, T, engine, seed)
+    chains = start_chains(system, T, engine, flood_sites, seed, "pilot", range(pilot.runs))
+    counts = np.array(record(chains, pilot.first_steps, 1))
     while True:
         steps = counts.shape[2]
         energy, magnetization = system.energy(counts[0]), np.abs(system.magnetization(counts[1]))
         settled, late = settling_time(energy), energy[:, steps // 3 :]
         rhos = [autocorrelation(x) for x in (late, (late - late.mean()) ** 2, magnetization[:, steps // 3 :])]
         lag = max(decorrelation_lag(rho, late.size) for rho in rhos)
-        long_enough = steps >= max(6 * settled, PILOT_STRIDES[engine] * lag)
+        long_enough = steps >= max(6 * settled, pilot.strides * lag)
         if long_enough and lag <= max_stride:
             stride, tau = max(1, math.ceil(lag)), round(integrated_time(rhos[0]), 3)
             burn_in, sigma = 2 * settled + 4 * stride + 20, float(f"{late.std():.6g}")
             return SamplingPlan(system, T, engine, seed, flood_sites, burn_in, stride, tau, sigma)
-        if long_enough or steps >= PILOT_STRIDES[engine] * max_stride:
+        if long_enough or steps >= pilot.strides * max_stride:
             raise HisterrError(_refusal(system, T, max_stride))
         counts = np.concatenate([counts, record(chains, steps, 1)], axis=2)
 

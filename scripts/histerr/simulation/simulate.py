@@ -1,16 +1,24 @@
 """Simulate independent runs of a lattice model."""
 
+import logging
 import math
 from dataclasses import replace
 from numbers import Real
 
 from histerr.errors import HisterrError
+from histerr.simulation import speed
 from histerr.simulation.chains import record, start_chains
 from histerr.simulation.engines.choice import choose_engine, runs_per_block
+from histerr.simulation.engines.tiling import can_be_tiled
 from histerr.simulation.models import System, whole_number
 from histerr.simulation.pilot import calibrate
 from histerr.simulation.plan import MAX_STRIDE, SamplingPlan
 from histerr.simulation.sample_files import Runs, join_runs
+
+HINT_SECONDS = 10  # a job on the lanes that is shorter than this gets no advice
+HINT_SPEED_UP = 4
+
+log = logging.getLogger(__name__)
 
 
 def sample_block(plan: SamplingPlan, purpose: str, runs: range, n_samples: int) -> Runs:
@@ -41,7 +49,7 @@ def simulate(
     burn-in and, unless `stride` gives the steps between samples, a stride that makes them independent.
 
     A run's samples depend on `seed` and its number, never on `n_seeds` or the CPU. The lanes compute 512
-    runs at a time, so for one or two runs `engine="scalar"` is quicker.
+    runs at a time, so for a few runs `engine="tiles"` is much quicker.
     """
     system = System(model, lattice, size, states)
     engine = choose_engine(system, engine)
@@ -56,9 +64,26 @@ def simulate(
         raise HisterrError(f"No critical temperature is known for {system}. Give T.")
     if not isinstance(T, Real) or not 0 < float(T) < math.inf:
         raise HisterrError(f"T is {T!r}. It must be a positive number.")
+    max_stride = whole_number("max_stride", max_stride, 1, 10**6)
 
-    plan = calibrate(system, float(T), engine, seed, whole_number("max_stride", max_stride, 1, 10**6))
+    if engine == "lanes" and can_be_tiled(system.cell):
+        _suggest_tiles(system, n_seeds, n_samples * (stride or speed.expected_stride(system, engine)))
+    plan = calibrate(system, float(T), engine, seed, max_stride)
     plan = replace(plan, stride=stride or plan.stride)
     width = runs_per_block(system, engine)
     blocks = [range(first, min(first + width, n_seeds)) for first in range(0, n_seeds, width)]
     return join_runs([sample_block(plan, "samples", runs, n_samples) for runs in blocks])
+
+
+def _suggest_tiles(system: System, runs: int, steps: float) -> None:
+    lanes, tiles = (
+        speed.pilot_seconds(system, engine) + steps * speed.step_seconds(system, engine, runs)
+        for engine in ("lanes", "tiles")
+    )
+    if lanes > max(HINT_SECONDS, HINT_SPEED_UP * tiles):
+        log.warning(
+            'histerr: engine="tiles" would be roughly %.0f times faster here. The lanes always compute 512 '
+            "runs at a time, and n_seeds is %d.",
+            float(f"{lanes / tiles:.1g}"),
+            runs,
+        )

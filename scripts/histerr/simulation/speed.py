@@ -1,16 +1,18 @@
 """What the engines cost, from the system alone. docs/cluster.md has the measurements."""
 
-from histerr.simulation.engines.choice import runs_per_block
+from histerr.simulation.engines.choice import LANES, PILOTS, tile_words
 from histerr.simulation.models import System
 
-PILOT_STRIDES = {"lanes": 40, "scalar": 64}
+PILOT_STRIDES = {"lanes": 40, "tiles": 100, "scalar": 64}
 
 
 def step_seconds(system: System, engine: str, runs: int) -> float:
     """One step of a block of `runs` runs. A flood needs more passes on a wider lattice."""
     if engine == "scalar":
         return runs * system.bonds * 11e-9
-    return system.bonds * 45e-9 * (1 + system.sites**0.5 / 70)
+    if engine == "tiles":
+        return runs * tile_words(system) * len(system.cell.bonds) * LANES * 0.33e-9
+    return -(-runs // LANES) * system.bonds * 45e-9 * (1 + system.sites**0.5 / 70)
 
 
 def expected_stride(system: System, engine: str) -> float:
@@ -28,9 +30,9 @@ def pilot_steps(system: System, engine: str) -> float:
 
 
 def pilot_seconds(system: System, engine: str) -> float:
-    return pilot_steps(system, engine) * step_seconds(system, engine, runs_per_block(system, engine))
+    return pilot_steps(system, engine) * step_seconds(system, engine, PILOTS[engine].runs)
 
 
 def pilot_bytes(system: System, engine: str) -> float:
     """Its series, with their floating-point copies."""
-    return 40 * runs_per_block(system, engine) * pilot_steps(system, engine)
+    return 40 * PILOTS[engine].runs * pilot_steps(system, engine)

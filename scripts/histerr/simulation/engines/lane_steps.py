@@ -1,4 +1,4 @@
-"""The compiled cluster step and measurement for 512 runs at once. docs/method.md says why it is exact."""
+"""The compiled cluster step and measurement for 512 runs at once."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,21 @@ import numpy as np
 
 from histerr.arrays import Array
 from histerr.simulation.engines.choice import LANES
+from histerr.simulation.engines.cluster_step import (
+    CHUNK,
+    BondRule,
+    Schedule,
+    bond_rule,
+    flood_coordinate,
+    has_colour,
+    redrawn,
+    shift_marked,
+)
 from histerr.simulation.engines.compiling import inline_piece, piece
 from histerr.simulation.engines.counting import add_to_tally, read_tally
 from histerr.simulation.engines.flooding import Links, flood
-from histerr.simulation.engines.random_bits import Coin, toss
+from histerr.simulation.engines.random_bits import toss
 from histerr.simulation.engines.words import Word, fill, load, store
-
-CHUNK = 128  # words handled at a time, few enough to stay in the first-level cache
 
 
 class State(NamedTuple):
@@ -30,22 +38,6 @@ class State(NamedTuple):
     clock: Array  # the steps taken, and the flood sites used
 
 
-class BondRule(NamedTuple):
-    """How bonds between equal neighbours are redrawn. The masks are 0 or -1."""
-
-    coin: Coin
-    held_tosses: int  # a bond that is present tosses the coin, or else it goes
-    empty_tosses: int  # an absent bond tosses the coin, or else it comes
-
-
-class Schedule(NamedTuple):
-    afresh: BondRule
-    antithetic: BondRule
-    afresh_every: int
-    extents: Array  # sites along each axis
-    leaps: Array  # from one flood site to the next along each axis, in units of 2**-32 of the extent
-
-
 @inline_piece
 def _differ(state: State, bond: int) -> Word:
     planes, row = len(state.planes), np.uint64(bond)
@@ -56,50 +48,24 @@ def _differ(state: State, bond: int) -> Word:
     return differ
 
 
-@inline_piece
-def _has_colour(state: State, site: int, colour: int) -> Word:
-    planes, differ = len(state.planes), fill(0)
-    for plane in range(planes):
-        differ |= load(state.colours, site * planes + plane) ^ fill(-((colour >> plane) & 1))
-    return ~differ
-
-
 @piece
 def draw_bonds(state: State, rule: BondRule) -> None:
-    held_tosses, empty_comes = fill(rule.held_tosses), ~fill(rule.empty_tosses)
     for start in range(0, len(state.ends), CHUNK):
         count = min(CHUNK, len(state.ends) - start)
         toss(state.scratch, count, rule.coin, state.generators)
         for i in range(count):
-            held, heads = load(state.bonds, start + i), load(state.scratch, i)
-            wanted = (held & heads & held_tosses) | (~held & (heads | empty_comes))
+            wanted = redrawn(load(state.bonds, start + i), load(state.scratch, i), rule)
             store(state.bonds, start + i, wanted & ~_differ(state, start + i))
 
 
 @piece
 def mark_flood_sites(state: State, schedule: Schedule, count: int) -> None:
-    """Take the next sites of an evenly spread, fixed sequence. It is not random, so runs can share it."""
     for _ in range(count):
         state.clock[1] = (state.clock[1] + 1) & 0xFFFFFFFF
         site = 0
         for axis in range(len(schedule.extents)):
-            fraction = (state.clock[1] * schedule.leaps[axis]) & 0xFFFFFFFF
-            site = site * schedule.extents[axis] + ((fraction * schedule.extents[axis]) >> 32)
+            site = site * schedule.extents[axis] + flood_coordinate(schedule, state.clock[1], axis)
         store(state.marks, site, fill(-1))
-
-
-@piece
-def shift_marked(state: State) -> None:
-    """Give the marked sites the next colour, cyclically, and clear the marks."""
-    planes = len(state.planes)
-    for site in range(len(state.marks)):
-        carry = load(state.marks, site)
-        store(state.marks, site, fill(0))
-        wraps = carry & _has_colour(state, site, state.states - 1)
-        for word in range(site * planes, (site + 1) * planes):
-            digit = load(state.colours, word)
-            store(state.colours, word, (digit ^ carry) & ~wraps)
-            carry &= digit
 
 
 @piece
@@ -117,7 +83,7 @@ def _count_colour(state: State, colour: int, out: Array) -> None:
     for start in range(0, len(state.marks), CHUNK):
         count = min(CHUNK, len(state.marks) - start)
         for i in range(count):
-            store(state.scratch, i, _has_colour(state, start + i, colour))
+            store(state.scratch, i, has_colour(state, start + i, colour))
         add_to_tally(state.tally, state.scratch, count)
     read_tally(state.tally, out)
 
@@ -135,8 +101,7 @@ def run_steps(
     """Fill `broken` and `aligned`, shape (samples, LANES), taking `stride` steps before each sample."""
     for sample in range(len(broken)):
         for _ in range(stride):
-            step = state.clock[0]
-            draw_bonds(state, schedule.antithetic if step % schedule.afresh_every else schedule.afresh)
+            draw_bonds(state, bond_rule(schedule, state.clock[0]))
             mark_flood_sites(state, schedule, flood_sites)
             flood(state.marks, state.bonds, links, state.pending)
             shift_marked(state)

@@ -4,47 +4,25 @@ import numpy as np
 
 from histerr.arrays import Array
 from histerr.simulation.engines.choice import LANES, colour_planes
+from histerr.simulation.engines.cluster_step import CHUNK, count_changed, make_schedule, merging_floods
 from histerr.simulation.engines.compiling import kernel
 from histerr.simulation.engines.flooding import make_links
-from histerr.simulation.engines.lane_steps import CHUNK, BondRule, Schedule, State, run_steps
-from histerr.simulation.engines.random_bits import make_coin, seed_generators
+from histerr.simulation.engines.lane_steps import State, run_steps
+from histerr.simulation.engines.random_bits import seed_generators
 from histerr.simulation.engines.words import allocate
 from histerr.simulation.models import System
-
-# Flood sites times the mean fraction of the lattice in a cluster. Fewer sites miss the largest cluster;
-# more turn all the large clusters together, which changes nothing.
-FLOOD_COVER = 1.8
-TUNING_STEPS = 24
-
-
-def _schedule(system: System, T: float) -> Schedule:
-    p = system.bond_probability(T)
-    if p > 0.5:
-        antithetic = BondRule(make_coin((2 * p - 1) / p), held_tosses=-1, empty_tosses=0)
-    else:
-        antithetic = BondRule(make_coin(p / (1 - p)), held_tosses=0, empty_tosses=-1)
-    # Near p = 1/2 the antithetic rule is all but deterministic, so fresh bonds are drawn more often.
-    afresh_every = int(np.clip(200 * abs(p - 0.5), 2, 16))
-
-    # Steps of powers of the generalized golden ratio spread points evenly in any dimension.
-    dimension, golden = system.cell.dimension, 1.0
-    for _ in range(60):
-        golden = (1 + golden) ** (1 / (dimension + 1))
-    leaps = np.array([int(2**32 / golden ** (axis + 1)) | 1 for axis in range(dimension)])
-    extents = np.array([system.size] * (dimension - 1) + [system.size * system.cell.basis])
-    return Schedule(BondRule(make_coin(p), -1, -1), antithetic, afresh_every, extents, leaps)
 
 
 class Lanes:
     """Even runs start ordered and odd runs start random, so that a failure to equilibrate shows."""
 
-    runs = LANES
+    engine, runs = "lanes", LANES
 
     def __init__(self, system: System, T: float, stream: np.random.SeedSequence, flood_sites: int) -> None:
         start, tosses = stream.spawn(2)
         ends, planes = system.cell.bond_ends(system.size), colour_planes(system.states)
         self.system, self.flood_sites = system, flood_sites
-        self.schedule = _schedule(system, T)
+        self.schedule = make_schedule(system, T)
         self.links = make_links(ends, system.sites, system.size * system.cell.basis)
         self._run = kernel(run_steps, f"{planes}planes-{len(self.links.slots)}slots")
         self.state = State(
@@ -62,11 +40,8 @@ class Lanes:
             clock=np.zeros(2, np.int64),
         )
         self._randomize_odd_runs(np.random.default_rng(start))
-        # A random start has only small clusters, which a few flood sites would take ages to merge.
-        many = system.sites // 2
-        while many > flood_sites:
+        for many in merging_floods(system, flood_sites):
             self._sample(1, 2, many)
-            many //= 2
 
     def sample(self, count: int, stride: int) -> tuple[Array, Array]:
         """Broken bonds and aligned sites, each (runs, count), with `stride` steps before every sample."""
@@ -90,19 +65,4 @@ class Lanes:
         """Take a step from one flood site, and return the mean fraction of the lattice that it changed."""
         before = self.state.colours.copy()
         self._sample(1, 1, 1)
-        before ^= self.state.colours
-        changed = np.bitwise_or.reduce(
-            before.view(np.uint64).reshape(self.system.sites, -1, LANES // 64), axis=1
-        )
-        return int(np.bitwise_count(changed).sum()) / (self.system.sites * LANES)
-
-
-def tune_flood_sites(system: System, T: float, stream: np.random.SeedSequence) -> int:
-    """The number of flood sites that suits the size of the clusters at T. No timing enters it."""
-    lanes, fractions = Lanes(system, T, stream, flood_sites=1), []
-    for _ in range(TUNING_STEPS):
-        fractions.append(lanes.cluster_fraction())
-        recent = np.mean(fractions[len(fractions) // 2 :])
-        lanes.flood_sites = max(1, min(round(FLOOD_COVER / recent), system.sites // 3))
-        lanes.sample(1, 2)
-    return lanes.flood_sites
+        return count_changed(before, self.state.colours, len(self.state.planes)) / (self.system.sites * LANES)

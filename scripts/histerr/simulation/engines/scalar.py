@@ -70,6 +70,8 @@ def run_swendsen_wang(
 class Scalar:
     """One run for each stream. Even runs start ordered and odd runs start random."""
 
+    engine = "scalar"
+
     def __init__(self, system: System, T: float, streams: Sequence[np.random.SeedSequence]) -> None:
         self.system, self.runs = system, len(streams)
         self._probability = system.bond_probability(T)

@@ -1,4 +1,4 @@
-"""A 512-bit word for numba. Each bit is a lane, and each lane belongs to one run.
+"""A 512-bit word for numba. Each bit is a lane: one run to the lanes, and one site to the tiles.
 
 A word is an LLVM vector of eight 64-bit parts, which LLVM maps to AVX-512, AVX2, NEON or plain
 registers. `&`, `|`, `^` and `~` act on lanes; `+`, `<<` and `>>` act on each part. In memory, words are
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from histerr.arrays import Array
@@ -90,6 +91,19 @@ def any_lane(_: Any, value: Any) -> Any:
         return builder.icmp_unsigned("!=", builder.bitcast(nonzero, ir.IntType(PARTS)), ir.IntType(PARTS)(0))
 
     return types.boolean(_word), build
+
+
+@intrinsic
+def count_bits(_: Any, value: Any) -> Any:
+    """The word whose parts are the numbers of set bits in the parts of `value`."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, f"llvm.ctpop.v{PARTS}i64"), arguments
+        )
+
+    return _word(_word), build
 
 
 def _define(python_operator: Callable[..., Any], instruction: str) -> None:
