@@ -9,17 +9,30 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from histerr.errors import HisterrError
+    from histerr.estimate.joining.join import join
+    from histerr.estimate.landmarks import crossing
     from histerr.estimate.reweight import reweight
     from histerr.project.scaffold import snakefile
     from histerr.simulation.sample_files import load_runs
     from histerr.simulation.simulate import simulate
 
 __version__ = "0.1.0"
-__all__ = ["HisterrError", "__version__", "load_runs", "reweight", "simulate", "snakefile"]
+__all__ = [
+    "HisterrError",
+    "__version__",
+    "crossing",
+    "join",
+    "load_runs",
+    "reweight",
+    "simulate",
+    "snakefile",
+]
 
 # Imported on first use, so that reweighting never waits for numba, nor sampling for pandas.
 _HOMES = {
     "HisterrError": "histerr.errors",
+    "crossing": "histerr.estimate.landmarks",
+    "join": "histerr.estimate.joining.join",
     "load_runs": "histerr.simulation.sample_files",
     "reweight": "histerr.estimate.reweight",
     "simulate": "histerr.simulation.simulate",

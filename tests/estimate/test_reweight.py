@@ -70,11 +70,21 @@ def test_the_table_agrees_with_the_trusted_range():
     assert edges.trusted.tolist() == [False, True, True, False]
 
 
-def test_far_targets_are_finite_ordered_and_untrusted():
-    table = reweight(ENERGY, 1, [1e-9, 0.1, 10, 1e200], {"m": ENERGY > 100}).table
-    assert np.isfinite(table[NUMBERS]).all(axis=None)
+def test_far_targets_are_finite_and_untrusted_and_have_no_interval():
+    table = reweight(ENERGY, 1, [1e-9, 0.1, 10, 1e200], {"m": ENERGY > 100}, order_parameter=ENERGY).table
+    assert np.isfinite(table[NUMBERS].drop(columns=["low", "high"])).all(axis=None)
+    assert table[["low", "high"]].isna().all(axis=None)
     assert not table.trusted.any()
-    assert ((table.low <= table.value) & (table.value <= table.high)).all()
+
+
+def test_an_untrusted_interval_stays_within_the_samples_or_is_withheld():
+    m = np.tanh((ENERGY - 100) / 30 + np.sin(100 * ENERGY))
+    table = reweight(ENERGY, 1, np.linspace(0.7, 1.6, 90), {"m": m}).table
+    untrusted = table.query("observable == 'm' and not trusted")
+    shown = untrusted.dropna()
+    assert 0 < len(shown) < len(untrusted)
+    assert ((m.min() <= shown.low) & (shown.low < shown.value) & (shown.high <= m.max())).all()
+    assert table[table.trusted].notna().all(axis=None)
 
 
 def test_the_papers_ranges():

@@ -34,14 +34,15 @@ def block_averages(
         return
     for first in range(0, len(coefficients), TARGETS_AT_ONCE):
         some = coefficients[first : first + TARGETS_AT_ONCE]
-        log_weights, averages = _sum_blocks(terms, some, columns, size)
+        log_weights, averages = sum_blocks(terms, some, columns, size)
         for target, weights in enumerate(normalize(log_weights.T)):
             yield weights, np.ascontiguousarray(averages[:, target].T)
 
 
-def _sum_blocks(
+def sum_blocks(
     terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats], size: int
 ) -> tuple[Floats, Floats]:
+    """The blocks' log weights (blocks, targets), and their averages (blocks, targets, columns)."""
     rows = len(terms[0])
     whole = rows // size * size
     step = size * max(PIECE // (size * len(coefficients)), 1)

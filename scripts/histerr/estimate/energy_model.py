@@ -56,6 +56,10 @@ class ModelError(NamedTuple):
     def times(self, factor: float) -> "ModelError":
         return ModelError(factor * self.shortfall, abs(factor) * self.spread)
 
+    def plus(self, other: "ModelError") -> "ModelError":
+        """The spreads add as if the two errors were fully correlated, as they are far from the run."""
+        return ModelError(self.shortfall + other.shortfall, self.spread + other.spread)
+
 
 @dataclass(frozen=True)
 class EnergyModel:

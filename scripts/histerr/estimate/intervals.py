@@ -24,6 +24,7 @@ class Estimate(NamedTuple):
     error: float
     skewness: float  # of the estimate over runs
     carriers: float  # in effect, how many blocks the error is measured from
+    inefficiency: float  # the squared error over the sum of squared influences
     influence: Floats  # each block's share of the error
 
 
@@ -72,6 +73,11 @@ class Weighing:
         """The largest weight of one sample."""
         return float(np.max(self._leverage * self._per_sample))
 
+    @cached_property
+    def carriers(self) -> float:
+        squares = self._leverage**2 * self._per_sample
+        return 1 / (self.heavy**2 * float(squares @ squares))
+
     def average(self, values: Floats) -> Average:
         mean = float(weighted_mean(self.weights, values))
         return Average(mean, self._leverage * (values - mean))
@@ -82,22 +88,15 @@ class Weighing:
         n = self.histogram.counts.sum() if self.histogram else len(influence)
         inefficiency = 2 * (self.histogram.tau if self.histogram else correlation_time(influence))
         square, cube = float(influence @ influence), float(influence**2 * self._per_sample @ influence)
-        fourth = self._leverage**2 * self._per_sample
         return Estimate(
             uncorrected=mean,
             bias=-n / (n - 1) * inefficiency * float(self._leverage @ influence),
             error=np.sqrt(n / (n - 1) * inefficiency * square),
             skewness=cube * np.sqrt(inefficiency / square**3) if square > NO_INFLUENCE else 0.0,
-            carriers=1 / (self.heavy**2 * float(fourth @ fourth)),
+            carriers=self.carriers,
+            inefficiency=n / (n - 1) * inefficiency,
             influence=influence,
         )
-
-
-def variance_estimate(weighing: Weighing, mean: Estimate, values: Floats, squares: Floats) -> Estimate:
-    """The reweighted variance. Measuring it about the run's own mean lowers it by that mean's variance."""
-    within_blocks = np.maximum(squares - values**2, 0)
-    found = weighing.estimate(weighing.average((values - mean.uncorrected) ** 2 + within_blocks))
-    return found._replace(bias=min(found.bias - mean.error**2, found.uncorrected))
 
 
 def regression(found: Estimate, on: Floats) -> tuple[float, float]:

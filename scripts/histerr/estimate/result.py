@@ -1,14 +1,22 @@
-"""What `reweight` returns."""
+"""What `reweight` returns, and the part of it that `join` shares."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from histerr.arrays import Floats
 from histerr.errors import HisterrError
 from histerr.estimate import inputs
+from histerr.estimate.derived import Quantities
+from histerr.estimate.distribution import distribution
+from histerr.estimate.landmarks import Landmark, find_peak
 from histerr.estimate.ranges import Range, next_temperature, rows_to_reach, tolerated_range
+from histerr.estimate.result_rows import Findings, Row
 from histerr.estimate.run import Run
+from histerr.estimate.target import Source
 
 
 class Advice(NamedTuple):
@@ -17,16 +25,45 @@ class Advice(NamedTuple):
     samples: float  # rows that a run at the same T0 would need in all; inf if no run could be that long
     T0: float  # where a new run, as long as this one, should reach it
 
+    @classmethod
+    def of(cls, run: Run, T: float) -> "Advice":
+        return cls(float(rows_to_reach(run, T)), float(next_temperature(run, T)))
+
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Curves:
+    """Averages as functions of the temperature. The methods do not depend on which T the table has."""
+
+    table: pd.DataFrame = field(repr=False)
+    warnings: list[str]
+    _source: Source = field(repr=False)
+    _quantities: Quantities = field(repr=False)
+    _grid: Floats = field(repr=False)  # spans all that is trusted, and a little more
+
+    def peak(self, name: str) -> Landmark:
+        """The highest point of an observable. It is trusted only if the trusted curve falls on both sides."""
+        self._quantities.check(name)
+        return find_peak(self, name)
+
+    def histogram(self, T: float, of: str = "energy", bins: ArrayLike = 40) -> pd.DataFrame:
+        """The probability at `T` that a series lies in each bin. `bins` is their number, or their edges."""
+        return distribution(self._source, inputs.positive("T", T), of, bins)
+
+    def _findings(self, T: Floats) -> Iterator[Findings]:
+        return (Findings(target, self._quantities.derived) for target in self._source.targets(T))
+
+    def _rows(self, T: Floats, name: str) -> list[Row]:
+        return [findings[name].row for findings in self._findings(T)]
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Curves):
     """The averages of one run at other temperatures, and how far they hold. See docs/error-bars.md.
 
     Every range is (lowest T, highest T), in the run's own field. It is (nan, nan) if empty, and may end
     at inf.
     """
 
-    table: pd.DataFrame = field(repr=False)
     T0: float
     samples: int  # rows used
     discarded: int  # rows dropped as transients
@@ -37,16 +74,15 @@ class Result:
     trusted: Range  # for the energy; the table judges each observable
     rule_of_thumb: Range  # Equation 9
     criterion: Range  # Equation 19 with a = 1 / sigma and b = 0
-    warnings: list[str]
-    _run: Run = field(repr=False)
+    _source: Run = field(repr=False)
 
     def range(self, tolerance: float) -> Range:
         """The temperatures at which the predicted systematic error of the energy is within `tolerance`."""
-        return tolerated_range(self._run, inputs.positive("tolerance", tolerance))
+        return tolerated_range(self._source, inputs.positive("tolerance", tolerance))
 
     def advice(self, T: float) -> Advice:
         """What it would take to trust the energy at `T`, once any warnings are dealt with."""
         T = inputs.positive("T", T)
-        if self._run.unbias:
+        if self._source.unbias:
             raise HisterrError("There is no advice for a run with log_p. Choose weights that cover T.")
-        return Advice(float(rows_to_reach(self._run, T)), float(next_temperature(self._run, T)))
+        return Advice.of(self._source, T)

@@ -1,14 +1,31 @@
 """The rows of the result's table: each observable at one target, with its interval and its verdict."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
-from histerr.estimate.energy_model import ModelError
-from histerr.estimate.intervals import Estimate, Prediction, interval, regression, variance_estimate
-from histerr.estimate.run import FEWEST_HEAVY, Run, Target
-from histerr.estimate.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN
+import numpy as np
+import pandas as pd
 
-BUILT_IN = ("energy", "specific_heat")
+from histerr.arrays import Floats
+from histerr.estimate.derived import (
+    ENERGY,
+    FREE_ENERGY,
+    HEAT,
+    Derived,
+    Means,
+    Quantities,
+    evaluate,
+    propagate,
+)
+from histerr.estimate.energy_model import ModelError
+from histerr.estimate.intervals import Estimate, Prediction, interval, regression
+from histerr.estimate.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN, Tail
+from histerr.estimate.target import Mean, Target
+
+FURTHEST_TESTED = 5.0  # the shift beyond which an untrusted energy gets no interval
+NO_ERROR = ModelError(0.0, 0.0)
 
 
 class Row(NamedTuple):
@@ -24,59 +41,187 @@ class Row(NamedTuple):
     finite_sample_error: float
 
 
+class Finding(NamedTuple):
+    """A row, and what it was made from. The estimate and the prediction are in multiples of `unit`."""
+
+    row: Row
+    estimate: Estimate
+    prediction: Prediction
+    unit: float
+    tau: float
+    within: bool  # whether the interval stays inside the range of the samples
+
+
 def _carry(likely: ModelError, cautious: ModelError, gain: float, explained: float) -> Prediction:
     """The errors of the exponent's mean or variance, for a quantity that changes `gain` times as much."""
     return Prediction(likely.times(gain), cautious.times(gain), gain, explained)
 
 
-def rows(run: Run, target: Target) -> dict[str, Row]:
-    weighing, shift, tail = target.weighing, target.shift, target.tail
-    pull = weighing.average(target.exponent).influence
-    likely, likely_variance = tail.likely.errors(shift)
-    cautious, cautious_variance = tail.cautious_errors(shift)
-    mean = weighing.estimate(weighing.average(target.energy))
-    variance = variance_estimate(weighing, mean, target.energy, target.squares)
-    # A surrounded target needs no model, only enough independent visits.
-    visited = target.surrounded and variance.uncorrected >= FEWEST_HEAVY * mean.error**2
-    usable = run.sound and tail.rows >= max(run.above.rows_needed, tail.rows_needed)
+class Findings:
+    """The rows at one target, each worked out when it is first asked for."""
 
-    def row(
-        found: Estimate, prediction: Prediction, tau: float, reach: float, zero: float, unit: float
-    ) -> Row:
+    def __init__(self, target: Target, derived: dict[str, Derived] | None = None) -> None:
+        self.target, self._derived = target, derived or {}
+        self._found: dict[str, Finding] = {}
+        self._models: dict[float, tuple[ModelError, ModelError]] = {}
+
+    def __getitem__(self, name: str) -> Finding:
+        if name not in self._found:
+            self._found[name] = self._find(name)
+        return self._found[name]
+
+    def _find(self, name: str) -> Finding:
+        target = self.target
+        if name == ENERGY:
+            return self._energy()
+        if name == HEAT:
+            return self._heat()
+        if name == FREE_ENERGY and target.free_energy:
+            return self.of_mean(target.free_energy, corrected=False)
+        return self._function(name) if name in self._derived else self.of_mean(target.means[name])
+
+    @cached_property
+    def _likely(self) -> tuple[ModelError, ModelError]:
+        """The model's errors of the exponent's mean and of its variance."""
+        target = self.target
+        return (NO_ERROR, NO_ERROR) if target.surrounded else target.tail.likely.errors(target.shift)
+
+    def _cautious(self, tail: Tail) -> tuple[ModelError, ModelError]:
+        if not self.target.surrounded and tail.skewness not in self._models:
+            self._models[tail.skewness] = tail.cautious_errors(self.target.shift)
+        return self._models.get(tail.skewness, (NO_ERROR, NO_ERROR))
+
+    def _tail(self, means: Iterable[Mean]) -> Tail:
+        """A series that spreads faster than the energy on the way out has, in effect, a longer tail."""
+        tail = self.target.tail
+        return replace(tail, skewness=max([tail.skewness, *(mean.coskewness for mean in means)]))
+
+    @cached_property
+    def _mean(self) -> Estimate:
+        return self.target.errors.estimate(self.target.means[ENERGY].average)
+
+    @cached_property
+    def _variance(self) -> Estimate:
+        averages = self.target.means[ENERGY].average, self.target.square
+        return propagate(self.target.errors, lambda m: m[1] - m[0] ** 2, averages, self._mean.inefficiency)[0]
+
+    @cached_property
+    def _energy_slope(self) -> tuple[float, float]:
+        # With T alone the slope is known, even where one sample has all the weight and no regression is left.
+        slope = self.target.slope
+        return regression(self._mean, self.target.pull) if slope is None else (slope, 1.0)
+
+    def _trusts(self, tail: Tail, margin: float) -> bool:
+        target = self.target
+        # A surrounded target needs no model, only enough independent visits.
+        visited = (
+            target.surrounded and self._variance.uncorrected >= target.fewest_visits * self._mean.error**2
+        )
+        return bool(target.sound and (visited or target.shift <= tail.reach(margin)))
+
+    def _finding(
+        self,
+        found: Estimate,
+        prediction: Prediction,
+        mean: Mean,
+        trusted: bool,
+        bounds: tuple[float, float] = (-np.inf, np.inf),
+    ) -> Finding:
+        """`bounds` are what the quantity cannot exceed by its definition."""
+        target, zero, unit = self.target, mean.zero, mean.unit
+        found = found._replace(uncorrected=float(np.clip(found.uncorrected, *bounds)))
+        bias = np.clip(found.bias, found.uncorrected - bounds[1], found.uncorrected - bounds[0])
+        found = found._replace(bias=float(bias) if target.corrects_bias else 0.0)
         if target.surrounded:
             seen = ModelError(-found.bias, 0.0)
             prediction = Prediction(seen, seen, 0.0, 0.0)
-        low, high = interval(found, prediction, tail.rows, tau)
-        return Row(
+        tau = max(target.tail.tau, mean.tau)
+        low, high = np.clip(interval(found, prediction, target.tail.rows, tau), *bounds)
+        row = Row(
             value=zero + unit * (found.uncorrected - found.bias),
             error=unit * found.error,
             low=zero + unit * low,
             high=zero + unit * high,
-            trusted=bool(usable and (visited or shift <= reach)),
+            trusted=trusted and mean.sound,
             uncorrected=zero + unit * found.uncorrected,
             ratio_bias=unit * found.bias,
             finite_sample_error=unit * prediction.likely.shortfall,
         )
+        return Finding(row, found, prediction, unit, tau, mean.extent[0] <= low and high <= mean.extent[1])
 
-    slope, explained = regression(mean, pull)
-    # With T alone the slope is known, even where one sample has all the weight and no regression is left.
-    if tail is run.above or tail is run.below:
-        slope, explained = 1.0 if tail is run.above else -1.0, 1.0
-    sigma = run.energy.sigma
-    prediction = _carry(likely, cautious, slope, explained)
-    energy = row(mean, prediction, tail.tau, tail.reach(ENERGY_MARGIN), target.zero, sigma)
-    prediction = _carry(likely_variance, cautious_variance, slope**2, explained**2)
-    unit = run.k_B * (sigma / (run.k_B * target.T)) ** 2
-    heat = row(variance, prediction, tail.tau, tail.reach(VARIANCE_MARGIN), 0.0, unit)
-    table = dict(zip(BUILT_IN, (energy, heat._replace(low=max(heat.low, 0.0))), strict=True))
+    def _energy(self) -> Finding:
+        target = self.target
+        prediction = _carry(self._likely[0], self._cautious(target.tail)[0], *self._energy_slope)
+        trusted = self._trusts(target.tail, ENERGY_MARGIN)
+        finding = self._finding(self._mean, prediction, target.means[ENERGY], trusted)
+        # The model speaks for energies that no sample had, which it cannot do for any other series.
+        return _withheld(finding, unless=target.shift <= FURTHEST_TESTED)
 
-    for i, (name, series) in enumerate(run.observables.items()):
-        found, own = weighing.estimate(weighing.average(target.observables[i])), run.observed[name]
-        # An observable that spreads faster than the energy on the way out has, in effect, a longer tail.
-        longer = replace(tail, skewness=max(tail.skewness, target.coskewness[i]))
-        prediction = _carry(likely, longer.cautious_errors(shift)[0], *regression(found, pull))
-        tau, reach = max(tail.tau, own.tau), longer.reach(OBSERVABLE_MARGIN)
-        table[name] = row(found, prediction, tau, reach, series.mean, series.sigma)
-        if run.fault(name):
-            table[name] = table[name]._replace(trusted=False)
-    return table
+    def _heat_prediction(self, tail: Tail) -> Prediction:
+        slope, explained = self._energy_slope
+        return _carry(self._likely[1], self._cautious(tail)[1], slope**2, explained**2)
+
+    def _heat(self) -> Finding:
+        target, energy = self.target, self.target.means[ENERGY]
+        scale = Mean(energy.average, 0.0, target.k_B * (energy.unit / (target.k_B * target.T)) ** 2)
+        trusted = self._trusts(target.tail, VARIANCE_MARGIN)
+        finding = self._finding(
+            self._variance, self._heat_prediction(target.tail), scale, trusted, (0, np.inf)
+        )
+        return _withheld(finding, unless=self[ENERGY].within)
+
+    def of_mean(self, mean: Mean, corrected: bool = True) -> Finding:
+        found, tail = self.target.errors.estimate(mean.average), self._tail([mean])
+        found = found if corrected else found._replace(bias=0.0)
+        prediction = _carry(self._likely[0], self._cautious(tail)[0], *regression(found, self.target.pull))
+        finding = self._finding(found, prediction, mean, self._trusts(tail, OBSERVABLE_MARGIN))
+        return _withheld(finding, unless=finding.within and self[ENERGY].within)
+
+    def _function(self, name: str) -> Finding:
+        target, quantity = self.target, self._derived[name]
+        values = {key: mean.zero + mean.unit * mean.average.mean for key, mean in target.means.items()}
+        evaluate(name, quantity, asked := Means(values), target.T)
+        used = {key: mean for key, mean in target.means.items() if key in (asked.read or [ENERGY])}
+
+        def function(averages: Floats) -> float:
+            moved = {key: m.zero + m.unit * x for (key, m), x in zip(used.items(), averages, strict=True)}
+            return evaluate(name, quantity, Means(values | moved), target.T)
+
+        inefficiency = max(self[key].estimate.inefficiency for key in used)
+        found, smooth = propagate(target.errors, function, [m.average for m in used.values()], inefficiency)
+        tail, sound = self._tail(used.values()), all(mean.sound for mean in used.values())
+        scale = Mean(target.square, tau=max(mean.tau for mean in used.values()), sound=sound and smooth)
+        prediction = self._predict_function(found, tail)
+        finding = self._finding(
+            found, prediction, scale, self._trusts(tail, VARIANCE_MARGIN), quantity.bounds
+        )
+        return _withheld(finding, unless=smooth and all(self[key].within for key in [ENERGY, *used]))
+
+    def _predict_function(self, found: Estimate, tail: Tail) -> Prediction:
+        """A function of averages may follow the width of P(E), as the specific heat does, and its mean."""
+        own = float(np.abs(found.influence).max())
+        if self.target.surrounded or not own:
+            return Prediction(NO_ERROR, NO_ERROR, 0.0, 0.0)
+        influence, others = found.influence / own, np.c_[self.target.pull, self._variance.influence]
+        gains = np.linalg.lstsq(others, influence)[0]
+        explained = min(float(influence @ others @ gains / (influence @ influence)), 1.0)
+        heat = self._heat_prediction(tail)
+        likely, cautious = (
+            mean.times(own * gains[0]).plus(variance.times(own * gains[1]))
+            for mean, variance in ((self._likely[0], heat.likely), (self._cautious(tail)[0], heat.cautious))
+        )
+        return Prediction(likely, cautious, cautious.shortfall, explained * heat.explained)
+
+
+def _withheld(finding: Finding, unless: bool) -> Finding:
+    if unless or finding.row.trusted:
+        return finding
+    return finding._replace(row=finding.row._replace(low=np.nan, high=np.nan))
+
+
+def tabulate(targets: Iterable[Target], quantities: Quantities) -> pd.DataFrame:
+    records = []
+    for target in targets:
+        findings = Findings(target, quantities.derived)
+        records += [(target.T, name, *findings[name].row) for name in quantities.names]
+    return pd.DataFrame(records, columns=["T", "observable", *Row._fields])

@@ -3,15 +3,14 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from histerr.arrays import Floats
 from histerr.errors import HisterrError
 from histerr.estimate import inputs
+from histerr.estimate.derived import list_quantities, order_series, reserved_names
 from histerr.estimate.ranges import default_grid, paper_ranges, trusted_range
 from histerr.estimate.result import Result
-from histerr.estimate.result_rows import BUILT_IN, Row, rows
+from histerr.estimate.result_rows import tabulate
 from histerr.estimate.run import Run
 from histerr.estimate.selection import select_levels, select_series
 from histerr.estimate.tails import Histogram
@@ -38,6 +37,8 @@ def reweight(
     log_p: ArrayLike | None = None,
     counts: ArrayLike | None = None,
     tau: float | None = None,
+    order_parameter: ArrayLike | None = None,
+    derived: Any = None,
 ) -> Result:
     """Reweight a run at `T0` to the temperatures `T`, and say how far the results can be trusted.
 
@@ -53,6 +54,9 @@ def reweight(
     counts: for a histogram, the number of samples that each row stands for.
     tau: the correlation time of a histogram's samples, 1/2 + rho(1) + rho(2) + ..., which is 0.5 if they
         are independent. A histogram is not trusted without it.
+    order_parameter: the total M of each sample. It adds the mean of |M|, the susceptibility and the Binder
+        cumulant to the table.
+    derived: functions of averages, as a dict such as {"ratio": lambda mean, T: mean["a"] / mean["b"]}.
 
     Raises HisterrError for input that cannot be used.
     """
@@ -70,7 +74,11 @@ def reweight(
         named["magnetization"] = inputs.series("magnetization", magnetization, length)
         if h is not None and np.ptp(named["magnetization"]) == 0:
             raise HisterrError("The magnetization is constant, so it says nothing of other fields.")
-    named |= inputs.named_series(observables, length, taken=[*BUILT_IN, *named])
+    has_order = order_parameter is not None
+    named |= inputs.named_series(observables, length, taken=[*reserved_names(has_order), *named])
+    quantities = list_quantities(list(named), has_order, derived, k_B)
+    if has_order:
+        named |= order_series(inputs.series("order_parameter", order_parameter, length))
 
     if counts is None:
         if tau is not None:
@@ -102,12 +110,16 @@ def reweight(
         histogram=histogram,
     )
     trusted = trusted_range(run)
+    grid = default_grid(run, trusted)
     if temperatures is None:
-        temperatures = default_grid(run, trusted) if h is None else np.array([T0])
-    table = _table(run, temperatures, fields, h0)
+        temperatures = grid if h is None else np.array([T0])
+    temperatures, fields = np.tile(temperatures, len(fields)), np.repeat(fields, len(temperatures))
+    table = tabulate(run.targets(temperatures, fields - h0), quantities)
+    if magnetization is not None:
+        table.insert(1, "h", np.repeat(fields, len(quantities.names)))
     rule_of_thumb, criterion = paper_ranges(run)
     return Result(
-        table=table.drop(columns="h") if magnetization is None else table,
+        table=table,
         T0=T0,
         samples=run.above.rows,
         discarded=selection.discarded,
@@ -119,15 +131,7 @@ def reweight(
         rule_of_thumb=rule_of_thumb,
         criterion=criterion,
         warnings=selection.warnings + run.faults(),
-        _run=run,
+        _source=run,
+        _quantities=quantities,
+        _grid=grid,
     )
-
-
-def _table(run: Run, temperatures: Floats, fields: Floats, h0: float) -> pd.DataFrame:
-    T, h = np.tile(temperatures, len(fields)), np.repeat(fields, len(temperatures))
-    records = [
-        (target.T, field, name, *row)
-        for field, target in zip(h, run.targets(T, h - h0), strict=True)
-        for name, row in rows(run, target).items()
-    ]
-    return pd.DataFrame(records, columns=["T", "h", "observable", *Row._fields])

@@ -1,58 +1,23 @@
 """The equilibrium samples of a run, and their weights at other temperatures and fields."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from histerr.arrays import Floats
+from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.estimate.block_averages import block_averages, block_size
+from histerr.estimate.derived import ENERGY
 from histerr.estimate.intervals import Weighing
 from histerr.estimate.tails import ENERGY_MARGIN, Histogram, Tail, sample_mean
+from histerr.estimate.target import Mean, Target, standardize
 from histerr.stats.timeseries import shortest_run
 from histerr.stats.weights import beta_shift, normalize, weighted_variance
 
 ROUNDING = 1e-9  # log weights that vary less than this are equal
 LARGEST_SHIFT = 1e30
 FEWEST_HEAVY = 50  # samples of nearly the largest weight, for weights to count as bounded
-
-
-class Standardized(NamedTuple):
-    """A series as mean + sigma z, so that nothing downstream depends on its zero or unit."""
-
-    mean: float
-    sigma: float
-    z: Floats
-
-
-def standardize(series: Floats, histogram: Histogram | None = None) -> Standardized:
-    if series.min() == series.max():
-        return Standardized(float(series[0]), 0.0, np.zeros(len(series)))
-    mean = float(np.average(series, weights=histogram.counts if histogram else None))
-    z = series - mean
-    scale = float(max(z.max(), -z.min()))  # divided out first, since the squares might overflow
-    z /= scale
-    sigma = float(np.sqrt(sample_mean(z, z, histogram)))
-    z /= sigma
-    return Standardized(mean, scale * sigma, z)
-
-
-class Target(NamedTuple):
-    """The run as seen from one temperature and field. Arrays hold standardized averages over blocks."""
-
-    T: float
-    weighing: Weighing
-    zero: float  # the energy in the target's field is zero + the run's sigma times `energy`
-    energy: Floats
-    squares: Floats
-    observables: Floats
-    coskewness: Floats  # <x^2 exponent> at T0 for each observable x: how fast it spreads toward the target
-    exponent: Floats  # the log weights are shift times this
-    shift: float
-    tail: Tail  # of the exponent
-    surrounded: bool  # given sampling weights cover the target on all sides, so no tail is missing
 
 
 class Run:
@@ -110,6 +75,10 @@ class Run:
         return [f"The observable {name!r} {self.fault(name)}" for name in self.observed if self.fault(name)]
 
     @cached_property
+    def _extents(self) -> dict[str, tuple[float, float]]:
+        return {name: (x.z.min(), x.z.max()) for name, x in {ENERGY: self.energy, **self.observables}.items()}
+
+    @cached_property
     def _one_row_a_level(self) -> bool:
         return len(np.unique(self.energy.z)) == len(self.energy.z)
 
@@ -128,8 +97,11 @@ class Run:
         ratio = 1 - float(shift) * self.k_B * self.T0 / self.sigma
         return np.inf if ratio <= 0 else self.T0 / ratio
 
-    def targets(self, T: Floats, delta_h: Floats) -> Iterator[Target]:
-        """One for each pair of a temperature and a change of field."""
+    def targets(
+        self, T: Floats, delta_h: Floats | None = None, *, extras: Sequence[Array] = ()
+    ) -> Iterator[Target]:
+        """One for each pair of a temperature and a change of field. `extras` are more columns to average."""
+        delta_h = np.zeros(len(T)) if delta_h is None else delta_h
         energy, field = self.energy, self.magnetization
         terms, products = [energy.z], [energy.z**2]
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
@@ -142,8 +114,7 @@ class Run:
             terms.append(self.unbias.z)
             factors.append(np.full(len(T), self.unbias.sigma))
         coefficients = np.transpose(factors)
-        if not np.all(np.abs(coefficients) < LARGEST_SHIFT):
-            raise HisterrError("A target is too far from the run to compute. Check T, h and k_B for units.")
+        check_shifts(coefficients)
 
         coskewness = np.reshape(
             [
@@ -152,7 +123,7 @@ class Run:
             ],
             (-1, len(terms)),
         )
-        columns = [*terms, *products, *(x.z for x in self.observables.values())]
+        columns = [*terms, *products, *(x.z for x in self.observables.values()), *extras]
         if self.histogram:
             log_counts, once = np.log(self.histogram.counts), np.ones(len(T))
             blocks = block_averages([*terms, log_counts], np.c_[coefficients, once], columns, size=1)
@@ -166,18 +137,27 @@ class Run:
                 zero, z = zero - delta_h[i] * field.mean, z - slope * linear[1]
                 squares = squares - 2 * slope * quadratic[1] + slope**2 * quadratic[2]
             direction, shift, tail, surrounded = self._lean(terms, coefficients[i])
+            weighing = Weighing(weights, self.histogram)
+            means = {ENERGY: Mean(weighing.average(z), zero, energy.sigma, self._extents[ENERGY])}
+            for k, (name, x) in enumerate(self.observables.items()):
+                traits = self._extents[name], self.observed[name].tau, coskewness[k] @ direction
+                means[name] = Mean(
+                    weighing.average(observables[k]), x.mean, x.sigma, *traits, not self.fault(name)
+                )
             yield Target(
                 T[i],
-                Weighing(weights, self.histogram),
-                zero,
-                z,
-                squares,
-                observables,
-                coskewness @ direction,
-                direction @ linear,
-                shift,
-                tail,
-                surrounded,
+                self.k_B,
+                weighing,
+                means,
+                square=weighing.average(squares),
+                extras=[weighing.average(values) for values in observables[len(self.observables) :]],
+                pull=weighing.average(direction @ linear).influence,
+                slope=direction[0] if tail is self.above or tail is self.below else None,
+                shift=shift,
+                tail=tail,
+                surrounded=surrounded,
+                fewest_visits=FEWEST_HEAVY,
+                sound=self.sound and tail.rows >= max(self.above.rows_needed, tail.rows_needed),
             )
 
     def _lean(self, terms: list[Floats], coefficients: Floats) -> tuple[Floats, float, Tail, bool]:
@@ -200,6 +180,11 @@ class Run:
             and _surrounded(self._weigh(shift * z), terms[:-1])
         )
         return coefficients / shift, shift, tail, bool(surrounded)
+
+
+def check_shifts(shifts: Floats) -> None:
+    if not np.all(np.abs(shifts) < LARGEST_SHIFT):
+        raise HisterrError("A target is too far from the run to compute. Check T, h and k_B for units.")
 
 
 def _spread(weighing: Weighing, z: Floats) -> float:

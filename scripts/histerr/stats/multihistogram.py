@@ -10,11 +10,13 @@ import numpy as np
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.stats.density import Density
-from histerr.stats.weights import normalize
+from histerr.stats.weights import normalize_with_total
 
 MIN_SHARED_SAMPLES = 20
-TOLERANCE = 1e-10  # in the free energies
-MAX_ITERATIONS = 100
+TOLERANCE = 1e-14  # on the gain that a further step promises, for each sample
+RIDGE = 1e-15
+SAFE_STEP = 0.5  # so short a step always descends, though rounding may hide it
+MAX_ITERATIONS = 500
 
 
 def check_overlap(T: Array, counts: Array) -> None:
@@ -24,27 +26,57 @@ def check_overlap(T: Array, counts: Array) -> None:
             raise HisterrError(f"The energies sampled at T = {low:g} and T = {high:g} hardly overlap.")
 
 
+def shares(energy: Floats, beta: Floats, log_sizes: Floats) -> tuple[Floats, Floats]:
+    """How likely a sample of each energy is to have come from each run, and the log of its sampling weight.
+
+    `log_sizes` is log(samples) + free energy for each run. The first result has shape (energies, runs).
+    """
+    # Runs lie along the slow axis, where reductions are quick.
+    return normalize_with_total((log_sizes[:, None] - np.outer(beta, energy)).T)
+
+
+def stiffness(share: Floats, counts: Array) -> Floats:
+    """The Hessian of the free energies' equations, with the first held fixed.
+
+    Its off-diagonal terms are minus the numbers of samples that two runs share. A trace of stiffness is
+    added, so that a run that shares none keeps the free energy that it started from.
+    """
+    shared = share.T @ (counts[:, None] * share)
+    np.fill_diagonal(shared, 0)
+    return (np.diag(shared.sum(axis=1) + RIDGE * counts.sum()) - shared)[1:, 1:]
+
+
+def solve_log_sizes(energy: Floats, beta: Floats, counts: Array) -> Floats:
+    """Solve the multi-histogram equations for `shares`' log_sizes. Energies should be centred near zero.
+
+    They are the minimum of a convex function, found by Newton's method with a limit on the step.
+    """
+    at_level, at_T = counts.sum(axis=0), counts.sum(axis=1)
+    # d(-log Z)/d(beta) = U gives a start close enough for Newton's method.
+    mean = counts @ energy / at_T
+    log_sizes = np.log(at_T) + np.append(0, np.cumsum(np.diff(beta) * (mean[1:] + mean[:-1]) / 2))
+    (share, log_p), limit = shares(energy, beta, log_sizes), 1.0
+    for _ in range(MAX_ITERATIONS):
+        residual = (at_T - at_level @ share)[1:]
+        step = np.append(0, np.linalg.solve(stiffness(share, at_level), residual))
+        largest = np.abs(step).max()
+        converged = residual @ step[1:] < TOLERANCE * at_T.sum()
+        step /= max(1, largest / limit)
+        if converged:
+            return log_sizes + step
+        trial = shares(energy, beta, log_sizes + step)
+        if min(largest, limit) <= SAFE_STEP or at_level @ (trial[1] - log_p) < at_T @ step:
+            log_sizes, (share, log_p) = log_sizes + step, trial
+            limit *= 2 if largest > limit else 1
+        else:
+            limit = min(largest, limit) / 4
+    raise HisterrError("The multi-histogram equations did not converge.")
+
+
 def join_histograms(energy: Array, T: Array, counts: Array) -> Density:
     """`counts[k, i]` samples at `T[k]` had `energy[i]`. Levels that nothing visited get a count of zero."""
-    beta, at_level, at_T = 1 / T, counts.sum(axis=0), counts.sum(axis=1)
+    at_level = counts.sum(axis=0)
     centred = energy - energy @ at_level / at_level.sum()
-    # d(-log Z)/d(beta) = U gives a start close enough for Newton's method.
-    mean = counts @ centred / at_T
-    free_energy = np.append(0, np.cumsum(np.diff(beta) * (mean[1:] + mean[:-1]) / 2))
-
-    def log_expected(free_energy: Floats) -> Floats:
-        return np.log(at_T) + free_energy - np.outer(centred, beta)
-
-    for _ in range(MAX_ITERATIONS):
-        share = normalize(log_expected(free_energy))
-        assigned = at_level @ share
-        hessian = np.diag(assigned) - share.T @ (at_level[:, None] * share)
-        step = np.linalg.solve(hessian[1:, 1:], (at_T - assigned)[1:])
-        largest = np.abs(step).max(initial=0)
-        free_energy[1:] += step / max(1, largest)
-        if largest < TOLERANCE * max(1, np.abs(free_energy).max()):
-            with np.errstate(divide="ignore"):
-                return Density(
-                    energy, np.log(at_level) - np.logaddexp.reduce(log_expected(free_energy), axis=1)
-                )
-    raise HisterrError("The multi-histogram equations did not converge.")
+    _, log_p = shares(centred, 1 / T, solve_log_sizes(centred, 1 / T, counts))
+    with np.errstate(divide="ignore"):
+        return Density(energy, np.log(at_level) - log_p)

@@ -24,11 +24,17 @@ def beta_shift(T0: float, T: Array | float) -> Floats:
     return (T - T0) / (T * T0)
 
 
+def normalize_with_total(log_weights: Array) -> tuple[Floats, Floats]:
+    """Weights that sum to one along the last axis, and the logarithm of their sum before, by log-sum-exp."""
+    largest = log_weights.max(axis=-1, keepdims=True)
+    weights = np.subtract(log_weights, largest, dtype=float)
+    total = np.exp(weights, out=weights).sum(axis=-1, keepdims=True)
+    weights /= total
+    return weights, (largest + np.log(total))[..., 0]
+
+
 def normalize(log_weights: Array) -> Floats:
-    """Weights that sum to one along the last axis, by log-sum-exp."""
-    weights = np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
-    weights /= weights.sum(axis=-1, keepdims=True)
-    return weights
+    return normalize_with_total(log_weights)[0]
 
 
 def boltzmann_weights(energy: Array, T0: float, T: Array | float, counts: Array | None = None) -> Floats:

@@ -1,0 +1,1 @@
+"""Runs at several temperatures, joined by multi-histogram reweighting."""

@@ -1,0 +1,167 @@
+"""Whether neighbouring runs agree with Boltzmann weights.
+
+The logarithm of the ratio of their histograms must be a straight line in the energy, with the difference of
+their betas as its slope (M. R. Shirts, J. Chem. Theory Comput. 9, 909 (2013)). The *factor* is the measured
+slope over that one. It is fitted without bins, as the odds that a sample came from the hotter run.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, stdtr
+
+from histerr.arrays import Floats
+from histerr.estimate.joining.pool import Levels
+from histerr.estimate.joining.timeline import Timeline
+from histerr.estimate.run import Run
+from histerr.stats.multihistogram import solve_log_sizes
+
+FALSE_ALARMS = 0.002  # of sound joins, for the pairs one by one and again for all together
+FEWEST_TO_FIT = 10  # independent samples in the overlap
+FAR_APART = 20.0  # a shift at which no two runs overlap
+GROSS = 2.0  # without overlap, only a factor beyond this shows
+
+
+class Comparison(NamedTuple):
+    factor: float
+    error: float  # NaN if the runs overlap too little for a fit
+    mismatch: bool
+
+
+class Fit(NamedTuple):
+    """One Newton step from a trial slope to the best one."""
+
+    step: float
+    error: float
+    influence: Floats
+
+
+class Pair:
+    """Runs k and k + 1. `expected` is the slope that their temperatures give."""
+
+    def __init__(
+        self,
+        k: int,
+        runs: Sequence[Run],
+        z: Sequence[Floats],
+        expected: float,
+        levels: Levels,
+        timeline: Timeline,
+    ) -> None:
+        self.k, self.runs, self.z, self.expected, self.timeline = (
+            k,
+            runs[k : k + 2],
+            z[k : k + 2],
+            expected,
+            timeline,
+        )
+        seen = levels.counts[k : k + 2].any(axis=0)
+        self.levels, self.counts = levels.z[seen], levels.counts[k : k + 2, seen]
+        self.tau = max(run.above.tau for run in self.runs)
+        self.freedom = max(min(run.above.rows / (12 * run.above.tau - 5) for run in self.runs), 1)
+        self.sound = all(run.sound and not run.fault() for run in self.runs)
+
+    def fit(self, slope: float) -> Fit | None:
+        centre = self.z[0].mean()
+        if abs(slope) * min(z.std() for z in self.z) > FAR_APART:
+            return None
+        log_sizes = solve_log_sizes(self.levels - centre, np.array([0, -slope]), self.counts)
+
+        def hotter(z: Floats) -> Floats:
+            return expit(log_sizes[1] - log_sizes[0] + slope * (z - centre))
+
+        odds = hotter(self.levels)
+        shared = self.counts.sum(axis=0) * odds * (1 - odds)
+        if shared.sum() < FEWEST_TO_FIT * 2 * self.tau:
+            return None
+        middle = shared @ self.levels / shared.sum()
+        information = float(shared @ (self.levels - middle) ** 2)
+        if information < 1e-12 * shared.sum() * self.z[0].var():  # the runs share a single level
+            return None
+        scores = [(side - hotter(z)) * (z - middle) / information for side, z in enumerate(self.z)]
+        influence = np.sum(
+            [self.timeline.fold_rows(self.k + i, score) for i, score in enumerate(scores)], axis=0
+        )
+        variance = max(self.timeline.cumulants(influence)[0], 1 / information)
+        return Fit(float(scores[0].sum() + scores[1].sum()), np.sqrt(variance), influence)
+
+    def rough(self) -> Comparison:
+        """From dU/d(beta) = -sigma^2, which needs no overlap."""
+        rise, variances = self.z[1].mean() - self.z[0].mean(), np.array([z.var() for z in self.z])
+        n = np.array([run.above.n for run in self.runs])
+        noise, allowance = 4 * np.sqrt(np.sum(variances / n)), GROSS * (1 + 3 * np.sqrt(2 / n.min()))
+        least, most = self.expected * variances.min() / allowance, self.expected * variances.max() * allowance
+        mismatch = self.sound and not least - noise <= rise <= most + noise
+        return Comparison(float(rise / (self.expected * variances.mean())), np.nan, bool(mismatch))
+
+    def best(self) -> Comparison:
+        """The factor of a pair that is known not to match."""
+        found = self.rough()
+        for _ in range(4):
+            if not (fit := self.fit(found.factor * self.expected)):
+                break
+            found = Comparison(found.factor + fit.step / self.expected, fit.error / self.expected, True)
+        return found._replace(mismatch=True)
+
+
+def _unlikely(step: float, error: float, freedom: float, tests: int) -> bool:
+    return bool(2 * stdtr(freedom, -abs(step) / error) < FALSE_ALARMS / tests)
+
+
+def compare_neighbours(
+    runs: Sequence[Run], z: Sequence[Floats], shifts: Floats, levels: Levels, timeline: Timeline
+) -> tuple[list[Comparison], list[str]]:
+    """A comparison for each pair of neighbours, and the warnings. `z` are the runs' energies in one scale."""
+    pairs = [Pair(k, runs, z, step, levels, timeline) for k, step in enumerate(np.diff(shifts))]
+    found, passed = [], []
+    for pair in pairs:
+        if not (fit := pair.fit(pair.expected)):
+            rough = pair.rough()
+            found.append(pair.best() if rough.mismatch else rough)
+        elif pair.sound and _unlikely(fit.step, fit.error, pair.freedom, len(pairs)):
+            found.append(pair.best())
+        else:
+            found.append(Comparison(1 + fit.step / pair.expected, fit.error / pair.expected, False))
+            passed += [(pair, fit)] * pair.sound
+    # A small factor that is common to all runs shows only in their sum.
+    if len(passed) > 1:
+        weights = np.array([pair.expected / fit.error**2 for pair, fit in passed])
+        total = weights @ [fit.step for _, fit in passed]
+        error = np.sqrt(timeline.cumulants(weights @ [fit.influence for _, fit in passed])[0])
+        if _unlikely(total, error, min(pair.freedom for pair, _ in passed), 1):
+            for pair, _ in passed:
+                found[pair.k] = found[pair.k]._replace(mismatch=True)
+    return found, _warnings([run.T0 for run in runs], found)
+
+
+def _warnings(T0: list[float], found: list[Comparison]) -> list[str]:
+    """One sentence for each stretch of pairs whose factors are alike."""
+    stretches: list[list[int]] = []
+    for k in np.flatnonzero([pair.mismatch for pair in found]).tolist():
+        if stretches and stretches[-1][-1] == k - 1 and _alike(found[k - 1], found[k]):
+            stretches[-1].append(k)
+        else:
+            stretches.append([k])
+    warnings = []
+    for stretch in stretches:
+        factors, errors = np.array([found[k][:2] for k in stretch]).T
+        fitted = np.isfinite(errors)
+        factor = (
+            np.average(factors[fitted], weights=errors[fitted] ** -2) if fitted.any() else np.median(factors)
+        )
+        low, high = T0[stretch[0]], T0[stretch[-1] + 1]
+        which = f"at T = {low:g} and {high:g}" if len(stretch) == 1 else f"from T = {low:g} to {high:g}"
+        shown = ("" if fitted.any() else "about ") + f"{float(f'{factor:.3g}'):g}"
+        warnings.append(
+            f"The runs {which} do not agree with Boltzmann weights, so nothing near them is trusted. They "
+            f"would agree if the energies were multiplied by {shown}. Check that the energies are totals and "
+            "not per site, and check their unit and sign, k_B, each T0 and the thermostat."
+            + ("" if fitted.any() or factor < 1 else " If all is right, a transition lies between the runs.")
+        )
+    return warnings
+
+
+def _alike(a: Comparison, b: Comparison) -> bool:
+    noise = 4 * np.nan_to_num(np.hypot(a.error, b.error), nan=abs(a.factor) / 8)
+    return bool(abs(a.factor - b.factor) <= noise)

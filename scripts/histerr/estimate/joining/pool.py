@@ -1,0 +1,111 @@
+"""The samples of all runs as one pool, with the weights that carry it to any temperature.
+
+A sample's weight is exp(s z) / p(z). Here z is its standardized energy, s is the target's shift from the
+first run in the pool's sigma, and p is the mixture of all runs' Boltzmann weights. That mixture depends on
+the runs' free energies, whose errors enter every average.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from histerr.arrays import Array, Floats
+from histerr.estimate.block_averages import PIECE, sum_blocks
+from histerr.estimate.intervals import Average, Weighing
+from histerr.estimate.joining.timeline import Timeline
+from histerr.stats.multihistogram import shares, solve_log_sizes, stiffness
+from histerr.stats.weights import normalize, normalize_with_total, weighted_mean
+
+FINENESS = 256  # levels in the range of energy over which weights change by a factor of e
+WIDEST_STEP = 8.0  # neighbours further apart than this shift share no samples
+TARGETS_AT_ONCE = 32
+
+
+class Levels(NamedTuple):
+    """Narrow bins of energy. Whatever depends on the energy alone is worked out on these, not on the rows."""
+
+    z: Floats  # the mean of each bin
+    counts: Floats  # shape (runs, levels)
+    of_row: Array
+
+
+def bin_levels(runs: Sequence[Floats], shifts: Floats) -> Levels:
+    steps = np.diff(shifts, prepend=shifts[0], append=shifts[-1])
+    centres, places = [], []
+    for z, step in zip(runs, np.maximum(steps[:-1], steps[1:]), strict=True):
+        sigma = z.std()
+        # With powers of two, runs of similar width share their bins.
+        width = 2 ** np.floor(np.log2(sigma / np.clip(step * sigma, 1, WIDEST_STEP) / FINENESS))
+        found, place = np.unique(np.round(z / width), return_inverse=True)
+        centres.append(found * width)
+        places.append(place)
+    levels = np.unique(np.concatenate(centres))
+    places = [np.searchsorted(levels, found)[place] for found, place in zip(centres, places, strict=True)]
+    counts = np.array([np.bincount(place, minlength=len(levels)) for place in places], dtype=float)
+    totals = np.sum(
+        [np.bincount(place, z, len(levels)) for place, z in zip(places, runs, strict=True)], axis=0
+    )
+    return Levels(totals / counts.sum(axis=0), counts, np.concatenate(places))
+
+
+class Weighed(NamedTuple):
+    """The pool at one target."""
+
+    weighing: Weighing  # of the blocks
+    averages: list[Average]
+    log_partition: Average  # log Z, up to a constant
+
+
+class Pool:
+    """`z` holds the runs one after another, in order of temperature. They were made at `shifts`."""
+
+    def __init__(self, z: Floats, shifts: Floats, levels: Levels, timeline: Timeline) -> None:
+        self.z, self.levels, self.timeline = z, levels, timeline
+        self._bounds = list(pairwise([0, *np.cumsum(levels.counts.sum(axis=1)).astype(int)]))
+        self._at_level = levels.counts.sum(axis=0)
+        log_sizes = solve_log_sizes(levels.z, -shifts, levels.counts)
+        self.share, log_p = shares(levels.z, -shifts, log_sizes)
+        self._log_density = np.log(self._at_level) - log_p
+
+        self._log_p, by_block = np.empty(len(z)), []
+        for (first, last), size in zip(self._bounds, timeline.sizes, strict=True):
+            step = size * max(PIECE // (size * len(shifts)), 1)
+            for start in range(first, last, step):
+                rows = slice(start, min(start + step, last))
+                share, self._log_p[rows] = shares(z[rows], -shifts, log_sizes)
+                by_block.append(np.add.reduceat(share, np.arange(0, len(share), size)))
+        # Row j is the influence of each slot on the free energy of run j + 1, but for its sign.
+        folded = np.array([timeline.fold(column) for column in np.concatenate(by_block).T])
+        self._response = np.linalg.solve(stiffness(self.share, self._at_level), folded[1:])
+
+    def by_level(self, column: Array) -> Floats:
+        return np.bincount(self.levels.of_row, column) / self._at_level
+
+    def weigh(self, shifts: Floats, columns: Sequence[Array], by_level: Floats) -> Iterator[Weighed]:
+        """`by_level` has the means of `columns` at each level."""
+        for first in range(0, len(shifts), TARGETS_AT_ONCE):
+            some = shifts[first : first + TARGETS_AT_ONCE]
+            coefficients = np.c_[some, -np.ones(len(some))]
+            sums = [
+                sum_blocks([self.z[a:b], self._log_p[a:b]], coefficients, [x[a:b] for x in columns], size)
+                for (a, b), size in zip(self._bounds, self.timeline.sizes, strict=True)
+            ]
+            log_weights, values = (np.concatenate(parts) for parts in zip(*sums, strict=True))
+            for i, shift in enumerate(some):
+                yield self._weighed(shift, log_weights[:, i], np.ascontiguousarray(values[:, i].T), by_level)
+
+    def _weighed(self, shift: float, log_weights: Floats, values: Floats, by_level: Floats) -> Weighed:
+        weights, log_total = normalize_with_total(log_weights)
+        means = weighted_mean(weights, values)
+        direct = [*(weights * (values - means[:, None])), weights]
+        # A run's free energy scales the weights of the energies at which that run has a share.
+        at_level = normalize(self._log_density + shift * self.levels.z)
+        leverage = np.vstack([by_level - (by_level @ at_level)[:, None], np.ones(len(at_level))]) * at_level
+        indirect = (leverage @ self.share)[:, 1:] @ self._response
+        *averages, log_partition = (
+            Average(float(mean), self.timeline.fold(own) + other)
+            for mean, own, other in zip([*means, log_total], direct, indirect, strict=True)
+        )
+        return Weighed(Weighing(weights), averages, log_partition)
