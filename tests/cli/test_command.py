@@ -1,10 +1,8 @@
-import json
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,33 +13,11 @@ import histerr
 from histerr.cli import main
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
+from written_files import energy_rows, table
 
 R = constants.R / 1000
 ENERGY = np.random.default_rng(4).normal(-1400, 30, 1000).round(3)
 M = (ENERGY / 1000 + np.random.default_rng(5).normal(0, 0.02, 1000)).round(5)
-
-
-def table(header, *columns):
-    return [*filter(None, [header]), *(" ".join(map(str, row)) for row in zip(*columns, strict=True))]
-
-
-@pytest.fixture
-def command(tmp_path, capsys, monkeypatch):
-    """Write `lines` to run.dat and reweight it."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(lines, options):
-        Path("run.dat").write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-        status = main(["reweight", "run.dat", *options.split()])
-        out, err = capsys.readouterr()
-        found = json.loads(out, parse_constant=pytest.fail) if status == 0 and "--json" in options else None
-        return SimpleNamespace(status=status, out=out, err=err, json=found)
-
-    return run
-
-
-def energy_rows(found):
-    return [row for row in found["table"] if row["observable"] == "energy"]
 
 
 def process(*arguments, **options):
@@ -69,7 +45,10 @@ def test_json_holds_the_library_result(command):
         "samples": 1000,
         "discarded": 0,
         "tau": pytest.approx(result.tau),
+        "T0": 2,
         "units": "reduced",
+        "weight": "exp(-E / kT0), with E = E x 100 sites",
+        "faults": [],
         "trusted": pytest.approx(result.trusted),
         "range": pytest.approx(result.range(5)),
         "rule_of_thumb": pytest.approx(result.rule_of_thumb),
@@ -189,13 +168,7 @@ def test_the_unit_and_the_zero_do_not_matter(command, header, flag, factor):
         (ENERGY, "--T0 60", "is in kelvin"),
         (["E (erg)", *ENERGY], "--T0 2", "not one that histerr knows"),
         (["E (eV)", *ENERGY], "--T0 300 --units kJ/mol", "The header says eV"),
-        (["magnetization", *ENERGY], "--T0 2", "whose name says otherwise"),
-        (table("Potential Volume", ENERGY, -M), "--T0 2", "must be the enthalpy"),
-        (table("#! FIELDS ene metad.bias", ENERGY, M), "--T0 2", "seems biased"),
-        (table("E Temp", ENERGY, 4 + M), "--T0 2", r"column 2 \(Temp\) is near 2.[56]"),
-        (table("T E", [2] * 200 + [2.1] * 800, ENERGY), "--T0 2", "The temperature changes"),
-        (table("step E", np.arange(1000) // 2, ENERGY), "--T0 2", "different replicas"),
-        (["# T = 2", *ENERGY[:500], "# T = 2.1", *ENERGY[500:]], "--T0 2", "line 502 says 2.1"),
+        (["magnetization", *ENERGY], "--T0 2 --energy 1", "whose name says otherwise"),
     ],
 )
 def test_warnings(command, lines, options, warning):
@@ -263,12 +236,33 @@ def test_bad_input_gives_one_message(tmp_path, monkeypatch, capsys, arguments, c
 
 @pytest.mark.parametrize(
     "options",
-    ["--T0 0", "--T0 nan", "--T0 2,27", "--to -1", "--sites 0", "--discard 1.5", "--units erg", "--tol 1"],
+    [
+        "--T0 0",
+        "--T0 nan",
+        "--T0 2,27",
+        "--to -1",
+        "--sites 0",
+        "--discard 1.5",
+        "--units erg",
+        "--tol 1",
+        "--term x E",
+        "--beta0 1",
+    ],
 )
 def test_bad_options(capsys, options):
     with pytest.raises(SystemExit, match="2"):
         main(["reweight", "run.dat", "--T0", "2", *options.split()])
     assert options.split()[0] in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    "arguments", ["--T0 2 run.dat", "--T0 2 300", "--T0 3 --T0 2 run.dat", "--T0=2 run.dat"]
+)
+def test_the_file_may_follow_the_temperature(tmp_path, monkeypatch, capsys, arguments):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt(arguments.split()[-1], ENERGY)
+    assert main(["reweight", *arguments.split()]) == 0
+    assert "1000 samples at T0 = 2," in capsys.readouterr().out
 
 
 def test_version(capsys):

@@ -13,21 +13,21 @@ ROWS = [f"{step},{a},{b}" for step, (a, b) in enumerate(VALUES)]
     "name", ["E", "U", "energy", "E_pot", "PotEng", "Total Energy (eV)", "E/N", "energy_kJ_mol", "Enthalpy"]
 )
 def test_the_energy_is_found_by_name(read, name):
-    assert read([f"step,Kinetic Energy,{name}", *ROWS]).energy_column == 2
+    assert read([f"step,Kinetic Energy,{name}", *ROWS]).table.choice.energy == 2
 
 
 @pytest.mark.parametrize("wanted", ["3", "Total Energy (eV)", "total energy", "Total", "total_energy"])
 def test_ways_to_name_a_column(read, wanted):
-    assert read(["step,Potential Energy (eV),Total Energy (eV)", *ROWS], wanted).energy_column == 2
+    assert read(["step,Potential Energy (eV),Total Energy (eV)", *ROWS], wanted).table.choice.energy == 2
 
 
 def test_case_decides_only_where_it_must(read):
-    assert [read(["t,e,E", *ROWS], wanted).energy_column for wanted in "eE"] == [1, 2]
+    assert [read(["t,e,E", *ROWS], wanted).table.choice.energy for wanted in "eE"] == [1, 2]
 
 
 def test_an_observable_is_no_candidate_for_the_energy(read):
     series = read(ROWS, observables=["2"])
-    assert (series.energy_column, list(series.observables)) == (2, ["column 2"])
+    assert (series.table.choice.energy, list(series.observables)) == (2, ["column 2"])
 
 
 def test_an_observable_never_takes_the_name_of_a_result(read):
@@ -69,7 +69,7 @@ def test_doubt_is_never_settled_silently(read, header, wanted, message):
 )
 def test_the_unit_in_the_header(read, header, unit):
     series = read(header + ROWS)
-    assert (series.unit and series.unit.name, series.energy_column) == (unit, 1)
+    assert (series.stated_unit and series.stated_unit.name, series.table.choice.energy) == (unit, 1)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ def rows(energy, first=1, form="{0} {1:.3f}"):
 
 
 def skips(series):
-    return {entry.reason: entry.lines for entry in series.skipped}
+    return {entry.reason: entry.lines for entry in series.table.ledger.entries()}
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_a_cut_at_any_byte_of_the_last_row_never_gives_a_false_value(read, form)
         series = read("\n".join([*whole, last[:length]]), "2" if form.startswith("{0") else "1")
         kept = len(series.energy)
         assert_array_equal(series.energy, A[:kept], last[:length])
-        assert kept == 100 or (kept == 99 and series.skipped[0].lines == [(100, 100)])
+        assert kept == 100 or (kept == 99 and series.table.ledger.entries()[0].lines == [(100, 100)])
     assert kept == 100
 
 
@@ -56,7 +56,7 @@ def test_killed_in_mid_line_and_restarted_from_a_checkpoint(read, header, form, 
         assert_array_equal(series.energy, np.r_[A[:80], B], last[:length])
         assert skips(series)[REWRITTEN] == [(82, 100)]
         assert series.run_starts == [0]
-        assert sum(entry.total for entry in series.skipped) == 20 + len(glue)
+        assert sum(entry.total for entry in series.table.ledger.entries()) == 20 + len(glue)
 
 
 @pytest.mark.parametrize("gap", ["", " ", "\0" * 300])
@@ -80,7 +80,7 @@ def test_a_step_written_twice(read):
 
 def test_a_time_with_too_few_digits_is_no_restart(read):
     series = read(["time E", *(f"{step - step // 10} {value}" for step, value in enumerate(A))])
-    assert (len(series.energy), series.skipped) == (100, [])
+    assert (len(series.energy), series.table.ledger.entries()) == (100, [])
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_a_real_energy_of_zero_is_no_marker(read, energy):
 def test_the_unfilled_end_of_an_array(read):
     np.save(buffer := io.BytesIO(), np.r_[A, np.zeros(400)])
     series = read(buffer.getvalue())
-    assert (len(series.energy), skips(series), series.line_word) == (100, {MARKER: [(101, 500)]}, "row")
+    assert (len(series.energy), skips(series), series.table.line_word) == (100, {MARKER: [(101, 500)]}, "row")
 
 
 def test_messages_between_the_rows(read):
@@ -186,3 +186,18 @@ def test_a_bad_value_elsewhere_does_no_harm(read):
     assert len(read(lines).energy) == 102
     with pytest.raises(HisterrError, match=r"line 102, column 3 \(m\)"):
         read(lines, observables=["m"])
+
+
+@pytest.mark.parametrize("overlap", [0, 1])
+def test_files_joined_out_of_order_lose_no_rows(read, overlap):
+    series = read(rows(A[: 20 + overlap]) + rows(A[70:], 71) + rows(A[20 : 70 + overlap], 21))
+    assert sorted(series.energy) == sorted(A)
+
+
+def test_a_restart_that_ends_early_still_abandons_the_rows_after_its_checkpoint(read):
+    assert_array_equal(read(rows(A) + rows(B[:10], 61)).energy, np.r_[A[:60], B[:10]])
+
+
+def test_a_column_that_is_only_watched_may_vanish_at_a_restart(read):
+    series = read(["step E Volume", *rows(A, form="{0} {1} 50"), "step E", *rows(B, 101)])
+    assert_array_equal(series.energy, np.r_[A, B])

@@ -14,8 +14,10 @@ from numpy.testing import assert_array_equal
 
 from histerr.errors import HisterrError
 from histerr.readers import source
+from histerr.readers.columns import Request
 from histerr.readers.delimited.fields import to_number
-from histerr.readers.read import read_series
+from histerr.readers.read import read_runs
+from histerr.readers.stages import Stated
 
 _rng = np.random.default_rng(1)
 E, M = _rng.normal(-1400, 30, 120).round(2), _rng.normal(0, 0.3, 120).round(4)
@@ -73,7 +75,7 @@ def test_layouts(read, lines, last_line_end):
     series = read("\n".join(lines) + last_line_end, observables=["m"])
     assert_array_equal(series.energy, E)
     assert_array_equal(series.observables["m"], M)
-    assert (series.skipped, series.warnings, series.run_starts) == ([], [], [0])
+    assert (series.table.ledger.entries(), series.doubts, series.run_starts) == ([], [], [0])
 
 
 @pytest.mark.parametrize("form", ["{E}", "{i} {E}", "{i},{E}", "{i};{E}", "{E}\t{i}"])
@@ -107,7 +109,7 @@ def test_two_whole_numbers_are_told_from_a_decimal_comma(read):
 def test_a_mark_that_can_be_read_both_ways_is_pointed_out(read, form, value):
     series = read(rows(form))
     assert series.energy[0] == value
-    assert f"'-1,390' is read as {value}" in series.warnings[0]
+    assert f"'-1,390' is read as {value}" in series.doubts[0].text
 
 
 @pytest.mark.parametrize(
@@ -133,8 +135,8 @@ def test_encodings_and_compression(read, encoding, pack):
 def test_titles_and_footers_are_reported(read):
     series = read(["Ising model run", "Size: 32", "", *CSV, "mean,-1400.0,0.1", "Done in 3.2 s"])
     assert_array_equal(series.energy, E)
-    assert series.skipped == [("text", 4, [(1, 2), (125, 126)])]
-    assert series.lines[0] == 5
+    assert series.table.ledger.entries() == [("text", 4, [(1, 2), (125, 126)])]
+    assert series.table.lines[0] == 5
 
 
 @pytest.mark.parametrize("size", [7, 300])
@@ -142,10 +144,10 @@ def test_blocks_may_end_anywhere(read, monkeypatch, size):
     lines = [*CSV[:60], "# checkpoint", CSV[0], *CSV[50:]]
     monkeypatch.setattr(source, "CHUNK_BYTES", size)
     monkeypatch.setattr("histerr.text.SNIFF_BYTES", 16)
-    monkeypatch.setattr("histerr.readers.delimited.text_table.HEAD_LINES", 20)
+    monkeypatch.setattr(source, "HEAD_LINES", 20)
     series = read(lines)
     assert_array_equal(series.energy, E)
-    assert [entry.lines for entry in series.skipped] == [[(51, 60)], [(61, 62)]]
+    assert [entry.lines for entry in series.table.ledger.entries()] == [[(51, 60)], [(61, 62)]]
 
 
 def test_gromacs_xvg(read):
@@ -160,9 +162,9 @@ def test_gromacs_xvg(read):
         r'@ s2 legend "\xD\f{}H \xl\f{} to (0.0, 0.5)"',
     ]
     series = read(header + rows("{i}.0 {m} {E} 0.0"), observables=["pressure"])
-    assert series.columns.names == ["Time (ps)", "Pressure", "Potential", "ΔH λ to (0.0, 0.5)"]
+    assert series.table.columns.names == ["Time (ps)", "Pressure", "Potential", "ΔH λ to (0.0, 0.5)"]
     assert_array_equal(series.energy, E)
-    assert (series.unit.name, series.temperatures, series.skipped) == ("kJ/mol", {300: 4}, [])
+    assert (series.unit.name, series.T0_is_stated, series.table.ledger.entries()) == ("kJ/mol", True, [])
     with pytest.raises(HisterrError, match="line 129: '&' starts another data set"):
         read([*header, *rows("{i} {m} {E} 0"), "&", *rows("{i} {m} {m} 0")])
 
@@ -170,7 +172,7 @@ def test_gromacs_xvg(read):
 def test_plumed_colvar(read):
     header = ["#! FIELDS time p.x ene pot.ene_bias", "#! SET min_p.x -pi"]
     series = read(header + rows(" {i}.000000 {m} {E} {E}"), observables=["p.x"])
-    assert series.energy_column == 2
+    assert series.table.choice.energy == 2
     assert_array_equal(series.observables["p.x"], M)
 
 
@@ -208,7 +210,7 @@ def test_npy(read, array, pack):
 @pytest.mark.parametrize("content", [npy(E), gzip.compress("\n".join(CSV).encode())], ids=["npy", "gzip"])
 def test_standard_input(monkeypatch, content):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(content))))
-    assert_array_equal(read_series("-").energy, E)
+    assert_array_equal(read_runs("-", Request((Stated(1),)))[0].energy, E)
 
 
 UNUSABLE = {

@@ -3,8 +3,13 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
+from histerr.estimate.ranges import EMPTY, Range
 from histerr.estimate.result import Advice, Result
 from histerr.readers.read import Series
 from histerr.readers.table import Skipped
@@ -15,36 +20,124 @@ TABLE_KEYS = ["T", "observable", "value", "error", "low", "high", "trusted"]
 TABLE_KEYS += ["uncorrected", "ratio_bias", "finite_sample_error"]
 
 
+class Axis(NamedTuple):
+    """Whether results are shown against T, or against beta = 1 / (k_B T)."""
+
+    is_beta: bool
+    k_B: float
+
+    @property
+    def name(self) -> str:
+        return "beta" if self.is_beta else "T"
+
+    def convert(self, values: Any) -> Any:
+        """From T to the axis, and equally back."""
+        with np.errstate(divide="ignore"):
+            return np.divide(1 / self.k_B, values) if self.is_beta else values
+
+    def span(self, ends: Range) -> Range:
+        low, high = map(float, map(self.convert, ends))
+        return (high, low) if self.is_beta else (low, high)
+
+
 @dataclass(frozen=True)
 class Report:
-    series: Series
+    runs: list[Series]
     result: Result
-    unit: Unit
-    sites: int | None
+    axis: Axis
     tolerance: float | None
-    range: tuple[float, float] | None  # for that tolerance
     on_default_grid: bool
-    advice: dict[float, Advice]  # for each target that was asked for and is out of reach
-    skipped: list[Skipped]  # by the reader, and as transients
-    warnings: list[str]
+    skipped: list[list[Skipped]]  # for each run
+    faults: list[str]  # signs in the files that the weight assumed is wrong
+    overridden: bool  # the user vouches for that weight all the same
+    cautions: list[str]
+
+    @property
+    def unit(self) -> Unit:
+        return self.runs[0].unit
+
+    @property
+    def is_void(self) -> bool:
+        return bool(self.faults) and not self.overridden
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.faults + self.cautions
+
+    def judged(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The library sees only the numbers, so the files have the last word on trust."""
+        return table.assign(trusted=False) if self.is_void else table
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.judged(self.result.table)
+
+    @property
+    def trusted(self) -> list[Range]:
+        return [] if self.is_void or math.isnan(self.result.trusted[0]) else [self.result.trusted]
+
+    @cached_property
+    def range(self) -> Range | None:
+        """For the tolerance."""
+        return self.result.range(self.tolerance) if self.tolerance else None
+
+    @cached_property
+    def advice(self) -> dict[float, Advice]:
+        """For each target that was asked for and is out of reach."""
+        if self.on_default_grid or self.is_void or self.runs[0].table.choice.biases:
+            return {}
+        targets = self.table.query("observable == 'energy' and not trusted")["T"].tolist()
+        return {T: self.result.advice(T) for T in targets}
+
+    @property
+    def weight(self) -> str:
+        """The weight with which the rows are taken to have been drawn."""
+        first = self.runs[0]
+        columns, choice = first.table.columns, first.table.choice
+        names = [name or f"column {index + 1}" for index, name in enumerate(columns.names)]
+        terms = [
+            f"{factor:+.10g} x ".replace("+1 x ", "+").replace("-1 x ", "-")
+            + names[index]
+            + (f" x {first.stage.atoms} atoms" if first.is_per_atom(index) else "")
+            for index, factor in choice.terms.items()
+        ]
+        energy = " ".join([terms[0].removeprefix("+"), *(f"{term[0]} {term[1:]}" for term in terms[1:])])
+        energy = "the run's own column" if choice.ladder else energy
+        if first.sites:
+            energy = f"{f'({energy})' if len(terms) > 1 else energy} x {first.sites} sites"
+        exponent = "(E + V)" if choice.biases else "E"
+        weight = f"exp(-beta0 {exponent})" if self.axis.is_beta else f"exp(-{exponent} / kT0)"
+        bias = f" and V = {' + '.join(names[index] for index in choice.biases)}" if choice.biases else ""
+        return f"{weight}, with E = {energy}{bias}"
 
 
 def to_json(report: Report) -> str:
-    result = report.result
+    result, axis = report.result, report.axis
+    table = report.table[TABLE_KEYS]
     document = {
         "samples": result.samples,
         "discarded": result.discarded,
         "tau": result.tau,
+        "T0": result.T0,
         "units": report.unit.name,
-        "trusted": result.trusted,
+        "weight": report.weight,
+        "trusted": (report.trusted or [EMPTY])[0],
         "range": report.range,
         "rule_of_thumb": result.rule_of_thumb,
         "criterion": result.criterion,
         "advice": [{"T": T, "samples": way.samples, "T0": way.T0} for T, way in report.advice.items()],
-        "skipped": [{"reason": why, "count": total, "lines": lines} for why, total, lines in report.skipped],
+        "skipped": [
+            {"reason": why, "count": total, "lines": lines}
+            | ({"run": number} if len(report.runs) > 1 else {})
+            for number, entries in enumerate(report.skipped, 1)
+            for why, total, lines in entries
+        ],
+        "faults": report.faults,
         "warnings": report.warnings,
-        "table": result.table[TABLE_KEYS].to_dict("records"),
+        "table": (table.assign(beta=axis.convert(table["T"])) if axis.is_beta else table).to_dict("records"),
     }
+    if axis.is_beta:
+        document["trusted_beta"] = axis.span((report.trusted or [EMPTY])[0])
     return json.dumps(_strict(document), indent=2, allow_nan=False)
 
 

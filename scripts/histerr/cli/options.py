@@ -4,16 +4,19 @@ import argparse
 import io
 import math
 import os
+import re
 import shlex
 import sys
 from collections.abc import Sequence
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 from histerr import __version__
 from histerr.cli.wording import BLIND_SPOTS, printable
 from histerr.errors import HisterrError
 
-UNITS = "reduced, kJ/mol, kcal/mol or eV"
+UNITS = "reduced, kJ/mol, kcal/mol, eV or K"
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 130, 141  # the last two as a shell reports the signals
 
 
@@ -48,7 +51,8 @@ def _write(text: str) -> None:
         raise HisterrError(f"cannot write the result: {error.strerror}.") from None
 
 
-def _reweight(arguments: argparse.Namespace) -> str:
+def _reweight(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> str:
+    _settle(parser, arguments)
     from histerr.cli.reweight_command import run
 
     return run(arguments)
@@ -78,49 +82,27 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"histerr {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    summary = "reweight one run to other temperatures, with error bars and a trusted range"
+    summary = "reweight one run or several to other temperatures, with error bars and a trusted range"
     reweight = commands.add_parser(
         "reweight",
         help=summary,
+        usage="%(prog)s FILE [FILE ...] [--T0 T [T ...]] [options]",
         description=f"{summary.capitalize()}. A COLUMN is a name, or a number counted from 1.",
         epilog=BLIND_SPOTS,
         allow_abbrev=False,
     )
-    reweight.set_defaults(run=_reweight)
-    add = reweight.add_argument
-    add("file", metavar="FILE", help="column text or .npy, gzipped or not; - for standard input")
-    add("--T0", type=_positive, required=True, metavar="T", help="temperature of the run")
-    add("--energy", metavar="COLUMN", help="the energy (default: the only column that can be it)")
-    add("--observable", action="append", default=[], metavar="COLUMN", help="also average this; repeatable")
-    add(
-        "--to",
-        type=_positive,
-        nargs="+",
-        action="extend",
-        metavar="T",
-        help="target temperatures (default: a grid a little wider than the trusted range)",
+    reweight.set_defaults(run=partial(_reweight, reweight))
+    # Before Python 3.13, argparse would take the factor -1e-5 for an option.
+    reweight._negative_number_matcher = re.compile(r"-\.?\d")
+    reweight.add_argument(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="a table, an array or an MD program's log; - for standard input",
     )
-    add("--sites", type=_sites, metavar="N", help="the file's energies are per site; results are totals")
-    add(
-        "--units",
-        type=_unit,
-        metavar="U",
-        help=f"{UNITS} (default: as in the header, else reduced); T is in kelvin unless reduced",
-    )
-    add(
-        "--tolerance",
-        type=_positive,
-        metavar="DU",
-        help="also give the range of T in which the systematic error of the total energy is within DU",
-    )
-    add(
-        "--discard",
-        type=_count,
-        metavar="ROWS",
-        help="rows to drop from the start of each run (default: the transient that is found)",
-    )
-    add("--json", action="store_true", help="print JSON in place of the summary")
-    add("--plot", type=Path, metavar="FILE", help="draw the curves to a .pdf, .png or .svg file")
+    _add_run_options(reweight.add_argument_group("the runs"))
+    _add_weight_options(reweight.add_argument_group("the weight with which they were sampled"))
+    _add_result_options(reweight.add_argument_group("the results"))
 
     summary = "write the workflow that makes the paper's figures into a directory"
     init = commands.add_parser("init", help=summary, description=f"{summary.capitalize()}.")
@@ -129,12 +111,105 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_run_options(group: argparse._ArgumentGroup) -> None:
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--T0", nargs="+", metavar="T", help="temperature of each run (default: as the files state)")
+    add("--beta0", nargs="+", metavar="BETA", help="the same as 1 / kT; results are then shown in beta")
+    add = group.add_argument
+    add("--temperature", metavar="COLUMN", help="each row's temperature (default: a column named so)")
+    add(
+        "--units",
+        type=_unit,
+        metavar="U",
+        help=f"{UNITS} (default: as the file states, else reduced); T is in kelvin unless reduced",
+    )
+    add(
+        "--sites",
+        type=_at_least_one,
+        metavar="N",
+        help="the file's energies are per site; results are totals",
+    )
+    add(
+        "--discard",
+        type=_count,
+        metavar="ROWS",
+        help="rows to drop from the start of each run (default: the transient that is found)",
+    )
+    add("--chains", type=_at_least_one, metavar="N", help="N chains take turns, row by row")
+    add("--counts", metavar="COLUMN", help="the file is a histogram, with these numbers of samples")
+    add("--tau", type=_positive, help="correlation time of a histogram's samples; 0.5 if independent")
+
+
+def _add_weight_options(group: argparse._ArgumentGroup) -> None:
+    add = partial(group.add_mutually_exclusive_group().add_argument, action="append", default=[])
+    add("--energy", metavar="COLUMN", help="the energy (default: the only column that can be it)")
+    add(
+        "--term",
+        nargs=2,
+        metavar=("FACTOR", "COLUMN"),
+        help="the energy is a sum of such terms, as in E + pV or E - mu N; repeatable",
+    )
+    group.add_argument(
+        "--bias", action="append", default=[], metavar="COLUMN", help="a bias potential to undo; repeatable"
+    )
+    group.add_argument(
+        "--assume-boltzmann",
+        action="store_true",
+        help="trust the weight even where the file speaks against it",
+    )
+
+
+def _add_result_options(group: argparse._ArgumentGroup) -> None:
+    targets = partial(
+        group.add_mutually_exclusive_group().add_argument, type=_positive, nargs="+", action="extend"
+    )
+    targets(
+        "--to",
+        metavar="T",
+        help="target temperatures (default: a grid a little wider than the trusted range)",
+    )
+    targets("--to-beta", metavar="BETA", help="targets as 1 / kT")
+    add = group.add_argument
+    add("--observable", action="append", default=[], metavar="COLUMN", help="also average this; repeatable")
+    add(
+        "--tolerance",
+        type=_positive,
+        metavar="DU",
+        help="also give the range of T in which the systematic error of the total energy is within DU",
+    )
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--plot", type=Path, metavar="FILE", help="draw the curves to a .pdf, .png or .svg file")
+
+
+def _settle(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
+    """What argparse cannot do: part a FILE from the temperatures before it, and convert a term's factor."""
+    flag = "beta0" if arguments.beta0 else "T0"
+    values = getattr(arguments, flag) or []
+    if not arguments.files and len(values) > 1:
+        numbers = len(list(takewhile(re.compile(r"[-+\d.,eE]*\d\.?").fullmatch, values[:-1]))) or 1
+        values, arguments.files = values[:numbers], values[numbers:]
+    if not arguments.files:
+        parser.error("the following arguments are required: FILE")
+    try:
+        setattr(arguments, flag, list(map(_positive, values)))
+        flag = "term"
+        arguments.term = [(_finite(factor), column) for factor, column in arguments.term]
+    except argparse.ArgumentTypeError as error:
+        parser.error(f"argument --{flag}: {error}")
+
+
 def _number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
         hint = "; use a decimal point, and spaces between numbers" if "," in text else ""
         raise argparse.ArgumentTypeError(f"{text!r} is not a number{hint}") from None
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(value := _number(text)):
+        raise argparse.ArgumentTypeError(f"must be finite, not {text}")
+    return value
 
 
 def _positive(text: str) -> float:
@@ -149,7 +224,7 @@ def _count(text: str, least: int = 0) -> int:
     return int(value)
 
 
-def _sites(text: str) -> int:
+def _at_least_one(text: str) -> int:
     return _count(text, least=1)
 
 

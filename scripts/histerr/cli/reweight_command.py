@@ -1,21 +1,24 @@
-"""`histerr reweight`: read the file, call the library, report."""
+"""`histerr reweight`: read the files, call the library, weigh the doubts, report."""
 
+import os
 import sys
 from argparse import Namespace
-from functools import partial
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from histerr.cli.cautions import cautions
-from histerr.cli.findings import Report, to_json
+from histerr.cli.analysis import Usage, estimator, usages
+from histerr.cli.findings import Axis, Report, to_json
 from histerr.cli.summary import to_text
 from histerr.cli.wording import printable, stretches
 from histerr.errors import HisterrError
-from histerr.estimate.result import Result
-from histerr.estimate.reweight import reweight
-from histerr.readers.read import Series, read_series
+from histerr.readers.columns import Request
+from histerr.readers.doubts import examine
+from histerr.readers.doubts.ensemble import between
+from histerr.readers.read import Series, read_runs
+from histerr.readers.stages import Doubt, Stated
 from histerr.readers.table import Skipped, skipped
-from histerr.readers.units import REDUCED
 
 
 def run(arguments: Namespace) -> str:
@@ -23,62 +26,110 @@ def run(arguments: Namespace) -> str:
     if arguments.plot:
         from histerr.cli import plot
 
-        plot.check_path(arguments.plot, arguments.file)
+        plot.check_path(arguments.plot, arguments.files)
 
-    series = read_series(arguments.file, arguments.energy, arguments.observable)
-    unit = arguments.units or series.unit or REDUCED
-    reweight_to = partial(
-        reweight,
-        series.energy * arguments.sites if arguments.sites else series.energy,
-        arguments.T0,
-        observables=series.observables,
-        k_B=unit.k_B,
-        discard=arguments.discard,
-        run_starts=series.run_starts,
+    runs = _read(arguments)
+    axis = Axis(bool(arguments.beta0 or arguments.to_beta), runs[0].unit.k_B)
+    targets = list(
+        dict.fromkeys(arguments.to or [float(axis.convert(beta)) for beta in arguments.to_beta or []])
     )
-    targets = arguments.to and list(dict.fromkeys(arguments.to))
+    estimate = estimator(runs, arguments)
     try:
-        result = reweight_to(targets)
+        result = estimate(targets or None)
     except HisterrError as error:
-        raise HisterrError(f"{series.source}: {error}") from None
+        raise HisterrError(f"{', '.join(dict.fromkeys(run.source for run in runs))}: {error}") from None
 
-    energy = result.table.query("observable == 'energy' and not trusted")
-    sigma = result.sigma / (arguments.sites or 1)
+    used = usages(runs, result)
+    doubts = _doubts(runs, used)
     report = Report(
-        series=series,
+        runs=runs,
         result=result,
-        unit=unit,
-        sites=arguments.sites,
+        axis=axis,
         tolerance=arguments.tolerance,
-        range=arguments.tolerance and result.range(arguments.tolerance),
         on_default_grid=not targets,
-        advice={T: result.advice(T) for T in energy["T"].tolist() if targets},
-        skipped=series.skipped + _transients(series, result, found=arguments.discard is None),
-        warnings=[
-            *series.warnings,
-            *cautions(series, arguments.T0, sigma, arguments.units, arguments.sites),
-            *result.warnings,
-            *_outliers(series, result),
+        skipped=[
+            _skipped(run, usage, arguments.discard is None) for run, usage in zip(runs, used, strict=True)
+        ],
+        faults=[doubt.text for doubt in doubts if doubt.fatal],
+        overridden=arguments.assume_boltzmann,
+        cautions=[
+            *(doubt.text for doubt in doubts if not doubt.fatal),
+            *(warning.replace("Give tau,", "Give --tau,") for warning in result.warnings),
+            *_outliers(runs, used),
         ],
     )
+    text = to_json(report) if arguments.json else to_text(report)
     if arguments.plot:
-        plot.write(arguments.plot, report, lambda T: reweight_to(T).table)
-    if not arguments.json:
-        return to_text(report)
-    for warning in report.warnings:  # whoever sends the JSON to a file should still see them
-        print(f"histerr: warning: {printable(warning)}", file=sys.stderr)
-    return to_json(report)
+        plot.write(arguments.plot, report, lambda T: report.judged(estimate(T).table))
+    if arguments.json:
+        for warning in report.warnings:  # whoever sends the JSON to a file should still see them
+            print(f"histerr: warning: {printable(warning)}", file=sys.stderr)
+    return text
 
 
-def _transients(series: Series, result: Result, found: bool) -> list[Skipped]:
-    if not result.transients:
-        return []
-    lines = np.concatenate([series.lines[start:stop] for start, stop in result.transients])
-    return [skipped("transient" if found else "--discard", lines)]
+def _read(arguments: Namespace) -> list[Series]:
+    files = arguments.files
+    T0 = [Stated(value, is_beta=bool(arguments.beta0)) for value in arguments.T0 or arguments.beta0 or []]
+    if len(files) > 1 and len(T0) not in (0, 1, len(files)):
+        raise HisterrError(
+            f"{len(files)} files need one temperature each, or one for all, but {len(T0)} are given."
+        )
+    if len(set(map(os.path.realpath, files))) < len(files):
+        raise HisterrError("a file is named twice, which would make the errors too small. Name each once.")
+    one_each = len(files) > 1 and len(T0) > 1
+    request = Request(
+        T0=tuple(T0),
+        energy=tuple(arguments.energy if len(files) == 1 and len(T0) > 1 else arguments.energy[-1:]),
+        terms=tuple(arguments.term),
+        observables=tuple(arguments.observable),
+        biases=tuple(arguments.bias),
+        counts=arguments.counts,
+        temperature=arguments.temperature,
+        unit=arguments.units,
+        sites=arguments.sites,
+        chains=arguments.chains,
+    )
+    return [
+        series
+        for number, path in enumerate(files)
+        for series in read_runs(path, replace(request, T0=(T0[number],)) if one_each else request)
+    ]
 
 
-def _outliers(series: Series, result: Result) -> list[str]:
-    if not result.outliers:
-        return []
-    where = stretches(skipped("", series.lines[result.outliers]).lines)
-    return [f"The energies far from all others are at {series.line_word} {where}."]
+def _doubts(runs: list[Series], used: list[Usage]) -> list[Doubt]:
+    """A doubt that holds for only some runs says for which."""
+    affected: defaultdict[Doubt, list[int]] = defaultdict(list)
+    for number, (series, usage) in enumerate(zip(runs, used, strict=True), 1):
+        kept = np.ones(len(series.energy), dtype=bool)
+        for start, stop in usage.transients:
+            kept[start:stop] = False
+        if kept.any():
+            for doubt in dict.fromkeys(
+                examine(series, kept if usage.transients else slice(None), usage.sigma)
+            ):
+                affected[doubt].append(number)
+    return [
+        doubt
+        if len(numbers) == len(runs)
+        else doubt._replace(text=f"Run {', '.join(map(str, numbers))}: {doubt.text}")
+        for doubt, numbers in affected.items()
+    ] + list(between(runs))[:1]
+
+
+def _skipped(series: Series, usage: Usage, found: bool) -> list[Skipped]:
+    """By the reader, and as transients."""
+    entries = series.table.ledger.entries()
+    if usage.transients:
+        lines = np.concatenate([series.table.lines[start:stop] for start, stop in usage.transients])
+        entries.append(skipped("transient" if found else "--discard", lines))
+    return entries
+
+
+def _outliers(runs: list[Series], used: list[Usage]) -> list[str]:
+    return [
+        f"The energies far from all others are at {series.table.line_word} "
+        f"{stretches(skipped('', series.table.lines[usage.outliers]).lines)}"
+        + (f" of {series.source}." if len(runs) > 1 else ".")
+        for series, usage in zip(runs, used, strict=True)
+        if usage.outliers
+    ]

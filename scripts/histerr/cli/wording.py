@@ -3,8 +3,8 @@
 import unicodedata
 
 BLIND_SPOTS = (
-    "One run cannot reveal a phase that it never visited, nor a mode slower than its own length.\n"
-    "For a run at constant pressure (NPT), the energy column must be the enthalpy."
+    "A run cannot reveal a phase that it never visited, nor a mode slower than its own length.\n"
+    "At constant pressure (NPT), the energy must be the enthalpy E + pV, with p the set pressure."
 )
 _MOST_STRETCHES = 8
 

@@ -1,1 +1,1 @@
-"""Users' files in, arrays out. Knows nothing of reweighting; `read.read_series` is the way in."""
+"""Users' files in, runs out. `read.read_runs` is the way in, and `doubts.examine` judges what it returns."""

@@ -1,35 +1,68 @@
-"""Which columns hold the energy, the observables and the step count."""
+"""Which columns hold the energy, the observables, the step count and the conditions of the run."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from histerr.arrays import Floats
 from histerr.errors import HisterrError
-from histerr.readers.names import fold, is_energy, is_step, is_time, stem, without_unit
+from histerr.readers.names import Role, bare, fold, is_energy, is_step, is_time, role, stem, without_unit
+from histerr.readers.stages import Stated
+from histerr.readers.units import Unit
 
 _MOST_LISTED = 16
 _RESULT_NAMES = ("energy", "specific_heat")
+_ORDER_NAMES = ("order_parameter", "susceptibility", "binder")
+_NOT_WATCHED = (None, Role.STEP, Role.TIME, Role.MAGNETIZATION, Role.PRESSURE)
+SYMBOLS = {"N": Role.PARTICLES, "V": Role.VOLUME}  # letters that often have other meanings
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asks of a file. A column is a name, or a number counted from 1."""
+
+    T0: tuple[Stated, ...] = ()  # none for all that the file states
+    energy: tuple[str, ...] = ()  # several for a column at each T0
+    terms: tuple[tuple[float, str], ...] = ()
+    observables: tuple[str, ...] = ()
+    order_parameter: str | None = None
+    biases: tuple[str, ...] = ()
+    counts: str | None = None
+    temperature: str | None = None
+    unit: Unit | None = None
+    sites: int | None = None
+    chains: int | None = None  # that take turns, row by row
 
 
 @dataclass(frozen=True)
 class Choice:
     """Columns by index from 0."""
 
-    energy: int
-    observables: dict[str, int]
-    counter: int | None
+    terms: dict[int, float]  # the energy is the sum of these columns, each times its factor
+    guessed: bool = False
+    ladder: list[int] = field(default_factory=list)  # the energy at each T0, if each has its own column
+    observables: dict[str, int] = field(default_factory=dict)
+    order_parameter: int | None = None
+    biases: list[int] = field(default_factory=list)
+    counts: int | None = None
+    temperature: int | None = None
+    counter: int | None = None
+    watched: list[int] = field(default_factory=list)  # read only to check the ensemble
+
+    @property
+    def energy(self) -> int:
+        return next(iter(self.terms))
 
     @property
     def measured(self) -> list[int]:
-        return list(dict.fromkeys([self.energy, *self.observables.values()]))
+        """The columns in which no value may be missing."""
+        several = [*self.terms, *self.ladder, *self.observables.values(), *self.biases]
+        return _distinct([*several, self.order_parameter, self.counts])
 
     @property
     def used(self) -> list[int]:
-        counter = [] if self.counter is None else [self.counter]
-        return list(dict.fromkeys(self.measured + counter))
+        return _distinct([*self.measured, self.counter, self.temperature, *self.watched])
 
 
 @dataclass(frozen=True)
@@ -37,18 +70,45 @@ class Columns:
     names: list[str]  # "" where there is none
     sample: Floats  # the first rows, with NaN for text
     remark: str = ""  # added to messages
+    usual: tuple[str, ...] = ()  # the format's names for the energy, best first
 
-    def choose(self, energy: str | None, observables: Sequence[str]) -> Choice:
-        chosen: dict[str, int] = {}
-        for wanted in observables:
-            index = self.find(wanted, "--observable")
-            name = without_unit(self.names[index]) if wanted.isdecimal() else wanted
-            taken = name in _RESULT_NAMES or chosen.get(name, index) != index
-            chosen[name if name and not taken else f"column {index + 1}"] = index
-        index = self._guess_energy(set(chosen.values())) if energy is None else self.find(energy, "--energy")
-        if counts_evenly(self.sample[:, index]):
-            raise self._error(f"{self.label(index)} rises in even steps, so it is no energy.", "--energy")
-        return Choice(index, chosen, self._counter(index))
+    def choose(self, request: Request) -> Choice:
+        observables = self._observables(request)
+        biases = _distinct([self.find(wanted, "--bias") for wanted in request.biases])
+        order, counts, temperature = (
+            None if wanted is None else self.find(wanted, flag)
+            for wanted, flag in [
+                (request.order_parameter, "--order-parameter"),
+                (request.counts, "--counts"),
+                (request.temperature, "--temperature"),
+            ]
+        )
+        if counts is None:
+            counts = self._guess_counts()
+        if temperature is None:
+            temperature = self._guess_temperature()
+
+        taken = _distinct([*observables.values(), *biases, order, counts, temperature])
+        terms: dict[int, float] = {}
+        for factor, wanted in request.terms:
+            index = self.find(wanted, "--term FACTOR")
+            terms[index] = terms.get(index, 0) + factor
+        energies = [self.find(wanted, "--energy") for wanted in request.energy]
+        if guessed := not (terms or energies):
+            energies = self._guess_energies(taken, len(request.T0), histogram=counts is not None)
+        terms = terms or {energies[0]: 1.0}
+        energy = next(iter(terms))
+        if counts is None and counts_evenly(self.sample[:, energy]):
+            raise self._error(
+                f"{self.label(energy)} rises in even steps, so it is no energy of a series of samples. "
+                "A table against T cannot be reweighted, and a histogram needs --counts COLUMN.",
+                "--energy",
+            )
+        counter = self._counter([*terms, *taken]) if counts is None else None
+        ladder = energies if len(energies) > 1 else []
+        return Choice(
+            terms, guessed, ladder, observables, order, biases, counts, temperature, counter, self._watched()
+        )
 
     def find(self, wanted: str, flag: str) -> int:
         """A number from 1, or a name. Case, the unit and later words may be left out if no doubt arises."""
@@ -61,6 +121,7 @@ class Columns:
             lambda name: fold(name) == fold(wanted),
             lambda name: fold(without_unit(name)) == fold(wanted),
             lambda name: re.match(re.escape(fold(wanted).replace("_", " ")) + "( |$)", fold(name)),
+            lambda name: stem(name) == stem(wanted) != "" and without_unit(wanted) == wanted,
         ):
             found = [index for index, name in enumerate(self.names) if name and matches(name)]
             if len(found) == 1:
@@ -73,25 +134,76 @@ class Columns:
     def label(self, index: int) -> str:
         return f"column {index + 1}" + (f" ({self.names[index]})" if self.names[index] else "")
 
-    def varying(self, pattern: str) -> list[int]:
-        """The columns with a name like `pattern` whose first rows are not all the same."""
-        return [
-            index
-            for index, name in enumerate(self.names)
-            if re.fullmatch(pattern, stem(name)) and len(np.unique(self.sample[:, index])) > 1
-        ]
+    def argument(self, index: int) -> str:
+        """How to name the column on the command line."""
+        name = self.names[index]
+        plain = re.fullmatch(r"[^\W\d][\w.]*", name) and self.names.count(name) == 1
+        return name if plain else str(index + 1)
 
-    def _guess_energy(self, observables: set[int]) -> int:
+    def having(self, *roles: Role) -> list[int]:
+        return [index for index in self._numbers() if role(self.names[index]) in roles]
+
+    def _numbers(self) -> list[int]:
+        return [index for index, values in enumerate(self.sample.T) if not np.isnan(values).all()]
+
+    def _observables(self, request: Request) -> dict[str, int]:
+        results = _RESULT_NAMES + (_ORDER_NAMES if request.order_parameter else ())
+        chosen: dict[str, int] = {}
+        for wanted in request.observables:
+            index = self.find(wanted, "--observable")
+            name = without_unit(self.names[index]) if wanted.isdecimal() else wanted
+            taken = name in results or chosen.get(name, index) != index
+            chosen[name if name and not taken else f"column {index + 1}"] = index
+        return chosen
+
+    def _guess_energies(self, taken: list[int], temperatures: int, histogram: bool) -> list[int]:
+        """One column, or one for each of several temperatures."""
+        usual = [self.names.index(name) for name in self.usual if name in self.names]
+        if usual or len(self.names) == 1:
+            return usual[:1] or [0]
         named = [index for index, name in enumerate(self.names) if is_energy(name)]
-        numbers = [index for index, values in enumerate(self.sample.T) if not np.isnan(values).all()]
-        measured = [index for index in numbers if not self._counts(index)]
-        candidates = named or [index for index in measured if index not in observables] or measured or numbers
-        if len(self.names) == 1:
-            return 0
-        if len(candidates) == 1 and not self.remark:
-            return candidates[0]
+        measured = [index for index in self._numbers() if histogram or not self._counts(index)]
+        candidates = (
+            named or [index for index in measured if index not in taken] or measured or self._numbers()
+        )
+        # Energies with different names, such as potential and total, are not one energy at two temperatures.
+        alike = len({stem(self.names[index]) for index in named}) < 2
+        if (len(candidates) == 1 or (len(candidates) == temperatures and alike)) and not self.remark:
+            return candidates
         cause = "several have the name of an energy" if named else "no column is named as one"
+        if len(candidates) > 1 and not named:
+            cause += f". If each of the {len(candidates)} is at its own temperature, give as many to --T0"
         raise self._error(f"the energy column is ambiguous: {cause}.", "--energy", named or None)
+
+    def _guess_counts(self) -> int | None:
+        """A column called `count`, beside energies that are in order or occur once each on a grid."""
+        counts = self.having(Role.COUNTS)
+        others = [index for index in self._numbers() if index not in counts]
+        levels = self.having(Role.ENERGY) or others
+        if (
+            len(counts) != 1
+            or len(levels) != 1
+            or self.having(Role.STEP, Role.TIME)
+            or self._counts(counts[0])
+        ):
+            return None
+        values = self.sample[:, levels[0]]
+        return counts[0] if is_sorted(values) or never_repeats(values) else None
+
+    def _guess_temperature(self) -> int | None:
+        """Where there are several, a set temperature says more than a measured one."""
+        is_angle = {"alpha", "gamma"} & set(map(stem, self.names))
+        found = self.having(Role.TEMPERATURE) + ([] if is_angle else self.having(Role.BETA))
+        found = [index for index in found if not (is_time(self.names[index]) and self._counts(index))]
+        return min(found, key=lambda index: len(np.unique(self.sample[:, index])), default=None)
+
+    def _watched(self) -> list[int]:
+        def matters(index: int) -> bool:
+            name = self.names[index]
+            shared_step = is_step(name) and not self._counts(index)
+            return role(name) not in _NOT_WATCHED or bare(name) in SYMBOLS or shared_step
+
+        return list(filter(matters, self._numbers()))
 
     def _counts(self, index: int) -> bool:
         values, name = self.sample[:, index], self.names[index]
@@ -99,9 +211,9 @@ class Columns:
             return len(values) > 1 and bool(np.mean(np.diff(values) > 0) >= 0.8)
         return counts_evenly(values)
 
-    def _counter(self, energy: int) -> int | None:
+    def _counter(self, taken: list[int]) -> int | None:
         """A row index never restarts, so a column that is called a step or a time comes first."""
-        counters = [index for index in range(len(self.names)) if index != energy and self._counts(index)]
+        counters = [index for index in range(len(self.names)) if index not in taken and self._counts(index)]
         return min(
             counters,
             key=lambda index: (not is_step(self.names[index]), not is_time(self.names[index])),
@@ -126,3 +238,18 @@ def counts_evenly(values: Floats) -> bool:
         return False
     stride = np.median(strides)
     return bool(stride > 0 and np.mean(np.abs(strides - stride) <= 0.05 * stride) >= 0.8)
+
+
+def is_sorted(values: Floats) -> bool:
+    strides = np.diff(values)
+    return len(np.unique(values)) > 2 and bool(np.all(strides >= 0) or np.all(strides <= 0))
+
+
+def never_repeats(values: Floats) -> bool:
+    """Whether no value comes twice, on a grid so coarse that samples would give 15 repeats or more."""
+    gaps = np.diff(np.sort(values))
+    return len(gaps) > 0 and bool(gaps.min() > 0 and len(values) ** 2 > 30 * gaps.sum() / gaps.min())
+
+
+def _distinct(indices: list[int | None] | list[int]) -> list[int]:
+    return [index for index in dict.fromkeys(indices) if index is not None]

@@ -1,81 +1,181 @@
-"""A user's file in, a clean series out."""
+"""A user's file in, a clean series for each of its temperatures out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
-from histerr.readers import array_table
-from histerr.readers.columns import Columns
-from histerr.readers.delimited.text_table import read_text
-from histerr.readers.restarts import untangle
-from histerr.readers.source import STDIN, chunks, open_bytes, starts_with
-from histerr.readers.table import Skipped, Table
-from histerr.readers.units import Unit, unit_in
-from histerr.text import decode_blocks
+from histerr.readers.columns import Request
+from histerr.readers.formats import FORMATS
+from histerr.readers.restarts import SHORTEST_RUNS, drop_markers, untangle
+from histerr.readers.source import STDIN, open_source
+from histerr.readers.stages import Doubt, Stage
+from histerr.readers.table import Table
+from histerr.readers.temperatures import FEWEST_ROWS, Picked, Temperatures
+from histerr.readers.units import REDUCED, Unit, unit_in
+
+OTHER_CONDITIONS = "at another temperature, or under other conditions"
 
 
 @dataclass(frozen=True)
 class Series:
+    """The samples of a file at one temperature."""
+
     source: str  # the file's name, for messages
-    energy: Floats
-    observables: dict[str, Floats]
+    format: str
+    request: Request
+    table: Table  # the rows that are samples, and an account of the others
+    stage: Stage
+    T0: float
+    T0_is_stated: bool  # the file confirms it
+    stated_unit: Unit | None
     run_starts: list[int]  # the first sample of each run that the file joins, from 0
-    lines: Array  # where each sample stands in the file, from 1
-    line_word: str  # "line", or "row" in an array file
-    columns: Columns
-    energy_column: int  # from 0
-    unit: Unit | None  # of the energy, if the file names it
-    temperatures: dict[float, int]  # those that remarks in the file state, each with its line
-    skipped: list[Skipped]
-    warnings: list[str]
+    doubts: list[Doubt]  # those that came up in reading
+
+    @property
+    def unit(self) -> Unit:
+        return self.request.unit or self.stated_unit or REDUCED
+
+    @property
+    def sites(self) -> int | None:
+        """The factor from --sites, unless the file has given it already."""
+        return None if self.is_per_atom(self.table.choice.energy) else self.request.sites
+
+    @cached_property
+    def energy(self) -> Floats:
+        """The total energy of each sample."""
+        terms = [_times(self.total(index), factor) for index, factor in self.table.choice.terms.items()]
+        return _times(sum(terms[1:], terms[0]), self.sites or 1)
+
+    @property
+    def observables(self) -> dict[str, Floats]:
+        return {name: self.table.values[index] for name, index in self.table.choice.observables.items()}
+
+    @property
+    def order_parameter(self) -> Floats | None:
+        index = self.table.choice.order_parameter
+        return None if index is None else _times(self.table.values[index], self.request.sites or 1)
+
+    @property
+    def counts(self) -> Floats | None:
+        index = self.table.choice.counts
+        return None if index is None else self.table.values[index]
+
+    @property
+    def bias(self) -> Floats | None:
+        biases = [self.table.values[index] for index in self.table.choice.biases]
+        return np.sum(biases, axis=0) if biases else None
+
+    def is_per_atom(self, index: int) -> bool:
+        return self.table.columns.names[index] in self.stage.per_atom
+
+    def total(self, index: int) -> Floats:
+        """A column, for the whole system if the file says that it is per atom."""
+        return _times(self.table.values[index], self.stage.atoms if self.is_per_atom(index) else 1)
 
 
-def read_series(path: str | Path, energy: str | None = None, observables: Sequence[str] = ()) -> Series:
-    """Read column text or .npy, compressed or not; "-" is standard input.
-
-    A column is a name, or a number counted from 1. The energy's may be left out where there is no doubt.
-    """
+def read_runs(path: str | Path, request: Request) -> list[Series]:
+    """Read a file of any format, compressed or not; "-" is standard input."""
     source = "standard input" if path == STDIN else str(path)
     try:
-        with open_bytes(path) as stream:
-            is_array = starts_with(stream, array_table.MAGIC)
-            if is_array:
-                table = array_table.read_array(stream, energy, observables)
-            else:
-                table = read_text(decode_blocks(chunks(stream)), energy, observables)
+        with open_source(path) as opened:
+            reader = next(reader for reader in FORMATS if reader.recognizes(opened))
+            table = reader.read(opened, request)
         _require_spread(table)
-        run_starts = untangle(table)
-        _require_spread(table)
+        if table.choice.counts is None:
+            drop_markers(table)
+        unit = unit_in(table.columns.names[table.choice.energy]) or table.unit
+        runs = []
+        for part, picked in _parts(table, request, (request.unit or unit or REDUCED).k_B):
+            starts = _run_starts(part, picked.rows, request.chains)
+            _require_spread(part)
+            doubts = [*table.doubts, *picked.doubts, *picked.stage.doubts]
+            runs.append(
+                Series(
+                    source,
+                    reader.NAME,
+                    request,
+                    part,
+                    picked.stage,
+                    picked.T0,
+                    picked.is_stated,
+                    unit,
+                    starts,
+                    doubts,
+                )
+            )
+            _check_sites(runs[-1])
     except HisterrError as error:
         raise HisterrError(f"{source}: {error}") from None
-    choice = table.choice
-    return Series(
-        source=source,
-        energy=table.values[choice.energy],
-        observables={name: table.values[index] for name, index in choice.observables.items()},
-        run_starts=run_starts,
-        lines=table.lines,
-        line_word="row" if is_array else "line",
-        columns=table.columns,
-        energy_column=choice.energy,
-        unit=unit_in(table.columns.names[choice.energy]) or table.unit,
-        temperatures=table.temperatures,
-        skipped=table.ledger.entries(),
-        warnings=table.warnings,
-    )
+    runs[0].table.ledger.merge(table.ledger)
+    return runs
+
+
+def _parts(table: Table, request: Request, k_B: float) -> list[tuple[Table, Picked]]:
+    """A table for each temperature. Rows that belong to none go into the ledger."""
+    T0, choice = [given.temperature(k_B) for given in request.T0], table.choice
+    if choice.ladder:
+        if len(choice.ladder) != len(T0):
+            raise HisterrError(f"{len(choice.ladder)} columns of energies need as many values of --T0.")
+        if choice.observables or choice.biases or choice.order_parameter is not None:
+            raise HisterrError("with a column for each temperature, only the energy can be averaged.")
+        rows, stage = np.ones(len(table.lines), dtype=bool), [*table.stages.values()][-1]
+        return [
+            (
+                replace(table.part(), choice=replace(choice, terms={index: 1.0})),
+                Picked(T, rows, stage, [], False),
+            )
+            for index, T in zip(choice.ladder, T0, strict=True)
+        ]
+    temperatures = Temperatures(table, k_B)
+    runs = [temperatures.pick(T, only_run=len(T0) == 1) for T in T0] or temperatures.pick_all()
+    uses = np.sum([run.rows for run in runs], axis=0, dtype=np.int16)
+    if uses.max() > 1:
+        raise HisterrError("two values of --T0 fit the same rows. Give each of the file's temperatures once.")
+    table.ledger.add(OTHER_CONDITIONS, table.lines[uses == 0])
+    return [(table.part(run.rows), run) for run in runs]
+
+
+def _run_starts(part: Table, rows: Array, chains: int | None) -> list[int]:
+    """Put the rows of `part` in the order of their runs. `rows` marks them among those of the file."""
+    if part.choice.counts is not None:
+        return [0]
+    if chains:
+        chain = np.arange(len(part.lines)) % chains
+        order = np.argsort(chain, kind="stable")
+        part.lines, part.values = (
+            part.lines[order],
+            {key: values[order] for key, values in part.values.items()},
+        )
+        return np.unique(chain[order], return_index=True)[1].tolist()
+    gaps = np.diff(np.flatnonzero(rows[: 0 if rows.all() else None]))
+    visits = np.flatnonzero(gaps > FEWEST_ROWS) + 1
+    # Visits as short as those of a replica in tempering are parts of one run.
+    return untangle(part, part.lines[visits if len(part.lines) > SHORTEST_RUNS * len(visits) else []])
 
 
 def _require_spread(table: Table) -> None:
-    energy = table.values[table.choice.energy]
-    if len(energy) < 2:
+    if len(table.lines) < 2:
         causes = "".join(f" Skipped as {why}: {total}." for why, total, _ in table.ledger.entries())
-        raise HisterrError(f"found {len(energy)} usable row(s), and a series needs many.{causes}")
-    if np.all(energy == energy[0]):
+        raise HisterrError(f"found {len(table.lines)} usable row(s), and a series needs many.{causes}")
+    if all(np.ptp(table.values[index]) == 0 for index in table.choice.terms):
+        index = table.choice.energy
         raise HisterrError(
-            f"{table.columns.label(table.choice.energy)} is constant ({energy[0]:g}), and reweighting needs "
+            f"{table.columns.label(index)} is constant ({table.values[index][0]:g}), and reweighting needs "
             "an energy that fluctuates. Check the column, and that enough digits were written."
         )
+
+
+def _check_sites(series: Series) -> None:
+    if series.sites is None and series.request.sites not in (None, series.stage.atoms):
+        raise HisterrError(
+            f"the file says that its energies are divided by {series.stage.atoms}. Leave out --sites."
+        )
+
+
+def _times(values: Floats, factor: float) -> Floats:
+    """No copy is made of a long column that stays as it is."""
+    return values if factor == 1 else values * factor

@@ -14,14 +14,22 @@ COPIED = "copy of another run"
 MARKER_VALUES = [0, -1, *(sign * (10**digits - 1) for digits in range(2, 10) for sign in (1, -1))]
 MARKER_GAP = 3  # standard deviations, and level spacings, beyond every other energy
 SHORTEST_RUNS = 50  # rows on average; a header that comes more often is there for the eye
+GAP = 10  # strides of the step count; after a longer jump, the rows come from another file
+MOST_STRETCHES = 1000
 SAME_START = 20  # rows that two runs must share before they count as copies
 
 
-def untangle(table: Table) -> list[int]:
-    """Drop the rows that are no new samples. Returns the row at which each run starts."""
+def drop_markers(table: Table) -> None:
     markers = _markers(table)
     table.breaks += table.lines[markers].tolist()
     table.drop(markers, MARKER)
+
+
+def untangle(table: Table, visits: Array) -> list[int]:
+    """Drop the rows that are no new samples. Returns the row at which each run starts.
+
+    visits: the lines at which the file comes back to these rows' conditions, each the start of a run.
+    """
     if table.choice.counter is None:
         # Nothing says that the rows after a break go on from those before it.
         starts = [0, *table.rows_after_breaks().tolist()]
@@ -33,6 +41,7 @@ def untangle(table: Table) -> list[int]:
         starts = _run_starts(steps)
         first_lines = table.lines[starts]
         table.drop(_rewritten(steps, starts, table.rows_after_breaks()), REWRITTEN)
+    first_lines = np.union1d(first_lines, visits)
     starts = np.searchsorted(table.lines, first_lines).tolist()
     table.drop(_copies(table.values[table.choice.energy], starts), COPIED)
     rows = np.unique(np.searchsorted(table.lines, first_lines))
@@ -88,7 +97,24 @@ def _rewritten(steps: Floats, starts: list[int], after_breaks: Array) -> Array:
         run = steps[start:stop]
         lowest_later = np.fmin.accumulate(run[:0:-1])[::-1]
         rewritten[start : stop - 1] = run[:-1] > lowest_later if coarse else run[:-1] >= lowest_later
+        if rewritten[start:stop].any():
+            rewritten[start:stop] &= _overtaken(run)
     return rewritten
+
+
+def _overtaken(steps: Floats) -> Array:
+    """Rows that a later stretch covers or branches off before. The others are only out of order."""
+    strides = np.diff(steps)
+    usual = np.median(strides[strides > 0]) if (strides > 0).any() else np.inf
+    edges = np.r_[0, np.flatnonzero(~(strides > 0) | (strides > GAP * usual)) + 1, len(steps)]
+    overtaken = np.ones(len(steps), dtype=bool)
+    if len(edges) <= MOST_STRETCHES:
+        firsts, lasts = steps[edges[:-1]], steps[edges[1:] - 1]
+        for later, (start, stop) in enumerate(pairwise(edges), 1):
+            own, before = steps[start:stop], firsts[later:] < steps[start]
+            covered = own <= np.fmax.reduce(lasts[later:][before], initial=-np.inf)
+            overtaken[start:stop] = covered | (own >= np.fmin.reduce(firsts[later:][~before], initial=np.inf))
+    return overtaken
 
 
 def _copies(energy: Floats, starts: list[int]) -> Array:

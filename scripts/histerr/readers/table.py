@@ -1,14 +1,15 @@
 """The used columns of a file, and an account of what was left out."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from histerr.arrays import Array, Floats
 from histerr.readers.columns import Choice, Columns
+from histerr.readers.stages import Doubt, Stage
 from histerr.readers.units import Unit
 
 
@@ -28,6 +29,10 @@ class Ledger:
         if np.size(lines):
             self._lines[reason].append(np.atleast_1d(lines))
 
+    def merge(self, other: "Ledger") -> None:
+        for reason, parts in other._lines.items():
+            self._lines[reason] += parts
+
     def entries(self) -> list[Skipped]:
         found = [skipped(reason, np.concatenate(parts)) for reason, parts in self._lines.items()]
         return sorted(found, key=lambda entry: entry.lines)
@@ -42,8 +47,21 @@ class Table:
     ledger: Ledger = field(default_factory=Ledger)
     breaks: list[int] = field(default_factory=list)  # lines where a header or a marker interrupts the rows
     unit: Unit | None = None  # named for the file as a whole
-    temperatures: dict[float, int] = field(default_factory=dict)  # that remarks state, and the first line
-    warnings: list[str] = field(default_factory=list)
+    stages: dict[int, Stage] = field(default_factory=lambda: {0: Stage()})  # by first line, in order
+    doubts: list[Doubt] = field(default_factory=list)  # about the file as a whole
+    line_word: str = "line"
+
+    def part(self, rows: Array | None = None) -> "Table":
+        """The rows where `rows` is true, or all, with an empty ledger."""
+        kept = slice(None) if rows is None or rows.all() else rows
+        values = {index: column[kept] for index, column in self.values.items()}
+        return replace(
+            self, values=values, lines=self.lines[kept], ledger=Ledger(), breaks=self.breaks.copy()
+        )
+
+    def amend(self, **facts: Any) -> None:
+        """Give every stage these fields."""
+        self.stages = {line: replace(stage, **facts) for line, stage in self.stages.items()}
 
     def drop(self, rows: Array, reason: str) -> None:
         """Set aside the rows where `rows` is true."""

@@ -16,15 +16,21 @@ class Unit(NamedTuple):
 
 
 REDUCED = Unit("reduced", 1.0)
+KELVIN = Unit("K", 1.0)  # energies divided by k_B
+KJ_PER_MOL = Unit("kJ/mol", constants.R / 1000)
+KCAL_PER_MOL = Unit("kcal/mol", constants.R / (1000 * constants.calorie))
+EV = Unit("eV", _EV_PER_KELVIN)
+HARTREE = Unit("Hartree", _EV_PER_KELVIN / _EV_PER_HARTREE)
+BAR_IN_KCAL = constants.bar * constants.angstrom**3 * constants.N_A / (1000 * constants.calorie)  # per Å³
 _PER_MOLE = r"[ _/.*·-]*(?:per[ _]?)?mole?(?:\^?[-−]1)?"
 _SPELLINGS = {
     REDUCED: "reduced",
-    Unit("kJ/mol", constants.R / 1000): "k[ _]?j" + _PER_MOLE,
-    Unit("kcal/mol", constants.R / (1000 * constants.calorie)): "kcal" + _PER_MOLE,
-    Unit("eV", _EV_PER_KELVIN): "ev",
+    KJ_PER_MOL: "k[ _]?j" + _PER_MOLE,
+    KCAL_PER_MOL: "kcal" + _PER_MOLE,
+    EV: "ev",
     Unit("meV", _EV_PER_KELVIN * 1000): "(?-i:meV)",
     Unit("J/mol", constants.R): "j" + _PER_MOLE,
-    Unit("Hartree", _EV_PER_KELVIN / _EV_PER_HARTREE): "hartrees?|(?-i:Ha)",
+    HARTREE: "hartrees?|(?-i:Ha)",
     Unit("Ry", 2 * _EV_PER_KELVIN / _EV_PER_HARTREE): "rydbergs?|(?-i:Ry)",
 }
 _ANY = "|".join(_SPELLINGS.values())
@@ -35,6 +41,11 @@ _STATEMENT = re.compile(rf"\b(?:units?|energy|energies)\b\D{{0,30}}?({UNIT_PATTE
 
 def parse_unit(text: str) -> Unit | None:
     """The unit that the whole of `text` spells."""
+    if text.strip().lower() in (
+        "k",
+        "kelvin",
+    ):  # not among the spellings, since in a header it mostly goes with T
+        return KELVIN
     return next(
         (
             unit
@@ -45,9 +56,14 @@ def parse_unit(text: str) -> Unit | None:
     )
 
 
+def heat_capacity_unit(unit: Unit) -> str:
+    return "k_B" if unit == KELVIN else f"{unit.name}/K"
+
+
 def unit_in(label: str) -> Unit | None:
     """The one energy unit in a label such as "Potential (kJ/mole)" or "E_eV"."""
-    return _only(UNIT_PATTERN.findall(unicodedata.normalize("NFKC", label)))
+    label = unicodedata.normalize("NFKC", label)
+    return _only(UNIT_PATTERN.findall(label) or re.findall(r"^[^(\[]+[(\[](K|[Kk]elvin)[)\]]$", label))
 
 
 def unit_stated(comments: str) -> Unit | None:

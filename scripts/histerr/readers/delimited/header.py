@@ -1,17 +1,13 @@
 """Column names from the lines above a table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from histerr.readers.delimited.fields import Separator, is_comment, is_number, split
 from histerr.readers.names import is_energy
-from histerr.readers.units import Unit, parse_unit, unit_in, unit_stated
+from histerr.readers.units import parse_unit
 
-_FIELDS = re.compile(r"#!\s*FIELDS\s+(.*)")
-_LEGEND = re.compile(r'@\s*(?:s(\d+)\s+legend|legend\s+string\s+(\d+))\s+"(.*)"')
-_AXIS = re.compile(r'@\s*([xy])axis\s+label\s+"(.*)"')
-_GRACE_GREEK = {r"\xl\f{}": "λ", r"\xD\f{}": "Δ"}
 _LEAD = re.compile(r"^ *(?:[#%!]+|//) *(?:(?:columns?|fields)\s*:\s*)?", re.IGNORECASE)
 _NUMBERING = re.compile(r"^(?:\d+[:.)]|[(\[]\d+[)\]])\s*(?=[^\d\s])")
 _NUMBER, _UNIT = r"(?:\d+[:.)]\s+)?", r"(?:\s+(?:\([^)]*\)|\[[^\]]*\])(?!\S))?"
@@ -23,7 +19,6 @@ _TITLE_WORD = re.compile(
     r"of|vs\.?|versus|the|and|for|at|from|in|with|series|data|output|results?", re.IGNORECASE
 )
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|[fpn]?s|K|bar|nm|-|1|")
-_TEMPERATURE = re.compile(r"\b(?:T0?|(?i:temp(?:erature)?))\s*[=:]\s*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)")
 _LONGEST_NAME = 60
 
 
@@ -32,12 +27,17 @@ class Header(NamedTuple):
     declared: bool = False  # the format says that these are names; otherwise they only look so
 
 
-def find_header(lines: list[str], width: int, separator: Separator) -> Header | None:
-    """Names for `width` columns. A PLUMED header is returned even if it has another number of them."""
-    for line in reversed(lines):
-        if match := _FIELDS.search(line):
-            return Header(match[1].split(), declared=True)
-    return _xvg_header(lines, width) or _plain_header(lines, width, separator)
+# How a program names its columns: from the lines above a table and its width to the names, if they are there
+Dialect = Callable[[list[str], int], list[str] | None]
+
+
+def find_header(
+    lines: list[str], width: int, separator: Separator, dialect: Dialect | None = None
+) -> Header | None:
+    """Names for `width` columns. Those that a dialect finds are returned whatever their number."""
+    if dialect and (names := dialect(lines, width)):
+        return Header(names, declared=True)
+    return _plain_header(lines, width, separator)
 
 
 def misfit(lines: list[str], separator: Separator) -> list[str]:
@@ -45,33 +45,6 @@ def misfit(lines: list[str], separator: Separator) -> list[str]:
     names = split(_LEAD.sub("", lines[-1]), separator) if lines else []
     meant = any(map(is_energy, names)) and (separator is not None or not is_comment(lines[-1]))
     return names if meant and len(names) > 1 and not any(map(_TITLE_WORD.fullmatch, names)) else []
-
-
-def general_unit(lines: list[str]) -> Unit | None:
-    """The energy unit of the whole file: `gmx energy` puts it on the y axis, and people in a comment."""
-    return unit_in(_axis_labels(lines).get("y", "")) or unit_stated("\n".join(lines))
-
-
-def stated_temperature(line: str) -> float | None:
-    """The number in a remark such as "T = 300 (K)"."""
-    return float(match[1].replace(",", ".")) if (match := _TEMPERATURE.search(line)) else None
-
-
-def _axis_labels(lines: list[str]) -> dict[str, str]:
-    return {match[1]: match[2] for line in lines if (match := _AXIS.match(line))}
-
-
-def _xvg_header(lines: list[str], width: int) -> Header | None:
-    axes = _axis_labels(lines)
-    legends = {int(match[1] or match[2]): match[3] for line in lines if (match := _LEGEND.match(line))}
-    if not (axes or legends):
-        return None
-    if not legends and width == 2:
-        legends = {0: axes.get("y", "")}
-    names = [axes.get("x", ""), *(legends.get(number, "") for number in range(width - 1))]
-    for code, letter in _GRACE_GREEK.items():
-        names = [name.replace(code, letter) for name in names]
-    return Header(names, declared=True)
 
 
 def _plain_header(lines: list[str], width: int, separator: Separator) -> Header | None:

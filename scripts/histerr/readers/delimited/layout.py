@@ -17,7 +17,7 @@ from histerr.readers.delimited.fields import (
     split,
     to_number,
 )
-from histerr.readers.delimited.header import find_header, misfit
+from histerr.readers.delimited.header import Dialect, find_header, misfit
 from histerr.readers.delimited.separator import STARTS_LIKE_NUMBER, find_separator, lines_above
 
 
@@ -31,9 +31,10 @@ class Layout:
     sample: Floats  # its first rows, with NaN for text
     doubtful: dict[int, str]  # by column, a value like 1,234 where nothing shows which mark is the decimal
     remark: str  # why a header was not used
+    labels: list[str]  # such as "ENER:" and "STAT:", if rows of several kinds take turns
 
 
-def find_layout(lines: list[str]) -> Layout:
+def find_layout(lines: list[str], dialect: Dialect | None) -> Layout:
     separator, rows = find_separator(lines)
     columns = list(zip(*rows.values(), strict=True))
     if len(rows) == 1 and len(columns) > 10:
@@ -50,9 +51,11 @@ def find_layout(lines: list[str]) -> Layout:
     if _is_pandas_header(lines[start], len(columns)) and "." in "".join(lines[start + 1 : start + 2]):
         start += 1
     filled = max(index for index, column in enumerate(columns) if any(column)) + 1
-    names, remark = _names(lines_above(lines, start), len(columns), filled, separator)
+    names, remark = _names(lines_above(lines, start), len(columns), filled, separator, dialect)
     sample_values = np.array(values, dtype=float).T
-    return Layout(separator, numeric, decimals, names, start, sample_values, doubtful, remark)
+    return Layout(
+        separator, numeric, decimals, names, start, sample_values, doubtful, remark, _labels(columns)
+    )
 
 
 def _decimal_marks(columns: list[tuple[str, ...]], separator: Separator) -> tuple[list[str], dict[int, str]]:
@@ -71,6 +74,14 @@ def _decimal_marks(columns: list[tuple[str, ...]], separator: Separator) -> tupl
                 doubtful[index] = marked
         decimals.append(mark or ".")
     return decimals, doubtful
+
+
+def _labels(columns: list[tuple[str, ...]]) -> list[str]:
+    for column, following in zip(columns, [*columns[1:], ("",)], strict=True):
+        is_label = set(following) == {"="} or all(field.endswith((":", "=")) for field in column)
+        if is_label and 1 < len(set(column)) <= len(column) // 3:
+            return list(dict.fromkeys(column))
+    return []
 
 
 def _opens_table(line: str, separator: Separator, numeric: list[bool]) -> bool:
@@ -96,9 +107,11 @@ def _meant_as_number(field: str) -> bool:
     return bool(is_number(field) or mistyped or (is_placeholder(field) and field.strip("-")))
 
 
-def _names(above: list[str], width: int, filled: int, separator: Separator) -> tuple[list[str], str]:
+def _names(
+    above: list[str], width: int, filled: int, separator: Separator, dialect: Dialect | None
+) -> tuple[list[str], str]:
     """Rows may end in a separator where the header does not, so either count of columns will do."""
-    header = find_header(above, width, separator) or find_header(above, filled, separator)
+    header = find_header(above, width, separator, dialect) or find_header(above, filled, separator, dialect)
     if header and filled <= len(header.names) <= width:
         return header.names + [""] * (width - len(header.names)), ""
     wrong = header.names if header else misfit(above, separator)

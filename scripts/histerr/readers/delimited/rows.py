@@ -10,11 +10,13 @@ from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.readers.columns import Choice, Columns
 from histerr.readers.delimited.fields import is_blank, is_comment, split
-from histerr.readers.delimited.header import find_header, stated_temperature
+from histerr.readers.delimited.header import Dialect, find_header
 from histerr.readers.delimited.layout import Layout
+from histerr.readers.delimited.remarks import Remarks
 from histerr.readers.delimited.row_format import CUT, RAGGED, RowFormat, Unfinished, looks_cut
 from histerr.readers.delimited.separator import STARTS_LIKE_NUMBER
-from histerr.readers.names import fold, without_unit
+from histerr.readers.names import Role, fold, role, without_unit
+from histerr.readers.stages import fault
 from histerr.readers.table import Table
 
 TEXT, COMMENT, REPEATED_HEADER = "text", "comment", "repeated header"
@@ -25,7 +27,9 @@ _COMMENT_IN_NUMBER = re.compile(r'#!|(?<=[\d.eE+-])#(?![A-Z]{3})|#"')  # but 1.#
 
 
 class RowReader:
-    def __init__(self, layout: Layout, columns: Columns, choice: Choice, above: list[str]) -> None:
+    def __init__(
+        self, layout: Layout, columns: Columns, choice: Choice, above: list[str], dialect: Dialect | None
+    ) -> None:
         """`above` are the lines before the first row; `feed` takes the rest."""
         used = choice.used
         self.table = Table(columns, choice, values={}, lines=np.empty(0, dtype=int))
@@ -37,6 +41,8 @@ class RowReader:
             [columns.label(index) for index in used],
             len(choice.measured),
         )
+        self.dialect, self.remarks = dialect, Remarks()
+        self.absent: list[int] = []  # the slots of columns that the latest header lacks
         self.names = list(map(fold, layout.names))
         self.next_line = len(above) + 1
         self.values: list[Floats] = [np.empty((0, len(used)))]
@@ -73,6 +79,8 @@ class RowReader:
                 f"first at line {self.ragged[0]}. Give each sample one line, and each table its own file."
             )
         table.ledger.add(RAGGED, self.ragged)
+        table.stages = self.remarks.stages(table.lines)
+        table.doubts += self.remarks.doubts()
         for slot, index in enumerate(table.choice.used):
             table.values[index] = np.concatenate([part[:, slot] for part in self.values])
         return table
@@ -82,8 +90,7 @@ class RowReader:
             self._resume(lines[0])
         if self.between or self.unfinished or (values := self.format.read_many(lines)) is None:
             return False
-        self.values.append(values)
-        self.lines.append(np.arange(self.next_line, self.next_line + len(lines)))
+        self._append(values, np.arange(self.next_line, self.next_line + len(lines)))
         self.recent.extend(lines[-RECENT_ROWS:])
         self.next_line += len(lines)
         return True
@@ -130,9 +137,13 @@ class RowReader:
 
     def _keep(self, rows: dict[int, list[float]]) -> None:
         if rows:
-            self.values.append(np.array(list(rows.values())))
-            self.lines.append(np.array(list(rows)))
+            self._append(np.array(list(rows.values())), np.array(list(rows)))
             rows.clear()
+
+    def _append(self, values: Floats, lines: Array) -> None:
+        values[:, self.absent] = np.nan
+        self.values.append(values)
+        self.lines.append(lines)
 
     def _header_after_cut(self, line: str) -> str:
         """A job killed in mid-line and restarted writes its header on that same line."""
@@ -149,7 +160,9 @@ class RowReader:
             raise HisterrError(f"line {number}: '&' starts another data set. Give each set its own file.")
         separator = self.format.separator
         width = len(split(row, separator))
-        header = find_header(lines, width, separator) or find_header(lines, len(self.names), separator)
+        header = find_header(lines, width, separator, self.dialect) or find_header(
+            lines, len(self.names), separator, self.dialect
+        )
         names = list(map(fold, header.names)) if header else []
         is_header = header and any(self.names) and (header.declared or (set(names) & set(self.names)) - {""})
         if not (is_header or _without_digits(self.opening) in map(_without_digits, lines)):
@@ -165,9 +178,12 @@ class RowReader:
             self._move_columns(names, row, number)
 
     def _move_columns(self, names: list[str], row: str, number: int) -> None:
-        wanted = [self.table.columns.names[index] for index in self.table.choice.used]
-        for name in wanted:
-            if names.count(fold(name)) != 1:
+        choice = self.table.choice
+        wanted = [self.table.columns.names[index] for index in choice.used]
+        self.absent = [slot for slot, name in enumerate(wanted) if names.count(fold(name)) != 1]
+        for slot in self.absent:
+            name, wanted[slot] = wanted[slot], wanted[0]
+            if choice.used[slot] in (*choice.measured, choice.counter):
                 raise HisterrError(
                     f"line {number}: the new header has no single {name!r}. Split the file there."
                 )
@@ -175,11 +191,16 @@ class RowReader:
             raise HisterrError(
                 f"line {number}: the new header does not fit the row below. Split the file there."
             )
+        for name in sorted(set(names) - set(map(fold, self.table.columns.names))):
+            if role(name) is Role.BIAS:
+                self.table.doubts.append(
+                    fault(f"The bias {name} sets in at line {number}. Split the file there.")
+                )
         self.format, self.names = self.format.moved([names.index(fold(name)) for name in wanted], row), names
 
     def _skip_titles(self, names: list[str]) -> None:
         """Comments and the header belong above a table; other text there is reported."""
-        self._note_temperatures()
+        self.remarks.note(self.between)
         text = [number for number, line in self.between.items() if not is_comment(line)]
         headers = [
             n for n in text if any(names) and all(without_unit(name) in self.between[n] for name in names)
@@ -188,17 +209,12 @@ class RowReader:
         self.between.clear()
 
     def _skip_between(self, reason: str = "") -> None:
-        self._note_temperatures()
+        self.remarks.note(self.between)
         for number, line in self.between.items():
             self.table.ledger.add(
                 CUT if number in self.cut else reason or (COMMENT if is_comment(line) else TEXT), number
             )
         self.between.clear()
-
-    def _note_temperatures(self) -> None:
-        for number, line in self.between.items():
-            if (T := stated_temperature(line)) is not None:
-                self.table.temperatures.setdefault(T, number)
 
     def _check_last_row(self, ended: bool) -> None:
         """Where the writing stopped, a number may have lost its end and still look like a number."""

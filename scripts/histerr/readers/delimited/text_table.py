@@ -1,41 +1,46 @@
 """Column text, read block by block so that a long file never lies in memory."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
-
-from histerr.readers.columns import Columns
+from histerr.readers.columns import Columns, Request
 from histerr.readers.delimited.fields import to_number
-from histerr.readers.delimited.header import general_unit
+from histerr.readers.delimited.header import Dialect
 from histerr.readers.delimited.layout import find_layout
 from histerr.readers.delimited.rows import RowReader
-from histerr.readers.source import reject_binary
+from histerr.readers.source import Source
+from histerr.readers.stages import Doubt, fault
 from histerr.readers.table import Table
+from histerr.readers.units import unit_stated
 
-HEAD_LINES = 3000  # in which the table must begin
 
+def read_text(
+    source: Source, request: Request, dialect: Dialect | None = None, usual: tuple[str, ...] = ()
+) -> Table:
+    """`dialect` finds the names in a program's header, and `usual` are its names for the energy."""
+    layout = find_layout(source.head, dialect)
+    columns = Columns(layout.names, layout.sample, layout.remark, usual)
+    choice = columns.choose(request)
 
-def read_text(blocks: Iterator[str], energy: str | None, observables: Sequence[str]) -> Table:
-    """`blocks` hold whole lines."""
-    head = ""
-    while head.count("\n") < HEAD_LINES and (block := next(blocks, None)) is not None:
-        head += block
-        reject_binary(head)
-    lines = head.split("\n", HEAD_LINES)
-    layout = find_layout(lines[:HEAD_LINES])
-    columns = Columns(layout.names, layout.sample, layout.remark)
-    choice = columns.choose(energy, observables)
-
-    above = lines[: layout.start]
-    reader = RowReader(layout, columns, choice, above)
-    for block in chain(["\n".join(lines[layout.start :])], blocks):
+    above = source.head[: layout.start]
+    reader = RowReader(layout, columns, choice, above, dialect)
+    for block in source.blocks(skip=layout.start):
         reader.feed(block)
     table = reader.finish()
 
-    table.unit = general_unit(above)
-    table.warnings += filter(None, [layout.remark])
-    table.warnings += [
-        f"In {columns.label(index)}, {field!r} is read as {to_number(field, layout.decimals[index]):.12g}. "
-        "If that is wrong, save the file with decimal points and no thousands marks."
+    table.unit = unit_stated("\n".join(above))
+    if layout.remark:
+        table.doubts.append(Doubt(layout.remark))
+    if layout.labels:
+        table.doubts.append(
+            fault(
+                f"Rows of several kinds take turns ({', '.join(layout.labels[:4])}), so a column mixes "
+                "different quantities. Keep one kind, with grep for instance."
+            )
+        )
+    table.doubts += [
+        Doubt(
+            f"In {columns.label(index)}, {field!r} is read as "
+            f"{to_number(field, layout.decimals[index]):.12g}. "
+            "If that is wrong, save the file with decimal points and no thousands marks."
+        )
         for index, field in layout.doubtful.items()
         if index in choice.measured
     ]

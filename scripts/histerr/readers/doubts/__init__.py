@@ -1,0 +1,19 @@
+"""Signs that a series was not drawn with the weight exp(-E / kT0) that reweighting assumes."""
+
+from histerr.arrays import Array
+from histerr.readers.doubts import ensemble, heat_bath, order, scale
+from histerr.readers.read import Series
+from histerr.readers.stages import Doubt
+
+
+def examine(series: Series, kept: Array | slice, sigma: float) -> list[Doubt]:
+    """`kept` selects the rows that are left after the transients, and `sigma` is that of their energies."""
+    if cause := order.not_a_series(series):
+        return [cause]  # any other sign would only follow from this one
+    return [
+        *series.doubts,
+        *scale.doubts(series, sigma),
+        *heat_bath.doubts(series, kept),
+        *ensemble.doubts(series, kept),
+        *order.doubts(series, kept),
+    ]

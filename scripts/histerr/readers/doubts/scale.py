@@ -1,0 +1,89 @@
+"""Whether the chosen column is the energy of the whole system, in the unit assumed."""
+
+import re
+from collections.abc import Iterator
+
+from histerr.readers.names import Role, is_energy, is_per_site, role, stem, without_unit
+from histerr.readers.read import Series
+from histerr.readers.stages import Doubt, fault, may_be_averages
+
+# sigma / kT is the root of the heat capacity, which is about 1 for one particle and grows with the system.
+LEAST_TOTAL_SPREAD = 0.3
+MOST_PER_SITE_SPREAD = 3.0
+LIKELY_KELVIN = 50.0
+
+# Names that say nothing, and those that hint at an energy without being the usual name of one
+_MAY_BE_ENERGY = re.compile(
+    r"(values?|data|series|y|x|v|col(umn)?|unnamed|arr|[eh]\w?|upot|epv|action)?\d*|.*(ener|pot|ham).*"
+)
+_MEAN = re.compile(r"(?i)(?<![a-z])(mean|av[eg]?|averaged?|running|block)(?![a-z])|^[<⟨].*[>⟩]")
+_ONE_TERM = re.compile(r"E_(pair|vdwl|coul)")  # LAMMPS's names
+
+
+def doubts(series: Series, sigma: float) -> Iterator[Doubt]:
+    yield from _about_name(series)
+    yield from _about_units(series)
+    yield from _about_sites(series, sigma / (series.sites or 1) / (series.unit.k_B * series.T0))
+
+
+def _about_name(series: Series) -> Iterator[Doubt]:
+    columns, choice = series.table.columns, series.table.choice
+    name, label = columns.names[choice.energy], columns.label(choice.energy)
+    if series.request.terms or choice.ladder:
+        return
+    if _MEAN.search(name):
+        yield may_be_averages(f"the energy is read from {label}")
+    elif choice.guessed and not (is_energy(name) or _MAY_BE_ENERGY.fullmatch(stem(name))):
+        argument = columns.argument(choice.energy)
+        yield fault(
+            f"No column is named as an energy, and the only candidate is {label}. If that is the energy, "
+            f"give --energy {argument}. If the energy is a multiple of it, give --term FACTOR {argument}."
+        )
+    elif role(name) in (Role.KINETIC, Role.TEMPERATURE, Role.MAGNETIZATION, Role.PRESSURE, Role.VOLUME):
+        yield Doubt(f"The energy is read from {label}, whose name says otherwise.")
+    elif _ONE_TERM.fullmatch(name):
+        others = [
+            other for other in ("E_mol", "E_bond", "E_angle", "E_vdwl", "E_coul") if other in columns.names
+        ]
+        bonded = [other for other in others if name != "E_pair" or other not in ("E_vdwl", "E_coul")]
+        if any(columns.sample[:, columns.names.index(other)].std() > 0 for other in bonded if other != name):
+            yield fault(
+                f"The energy is read from {label}, which is only one of its terms. Choose PotEng or TotEng."
+            )
+
+
+def _about_units(series: Series) -> Iterator[Doubt]:
+    name, given, stated = (
+        series.table.columns.names[series.table.choice.energy],
+        series.request.unit,
+        series.stated_unit,
+    )
+    if given and stated and given != stated:
+        yield Doubt(f"The header says {stated.name}, but the energies are taken as {given.name}, by --units.")
+    elif given or stated:
+        return
+    elif series.T0 >= LIKELY_KELVIN:
+        yield Doubt(
+            f"No unit is given, so k_B = 1. If T0 = {series.T0:g} is in kelvin, the results are wrong: "
+            "give --units kJ/mol, kcal/mol, eV or K."
+        )
+    elif without_unit(name) != name and not is_per_site(name):
+        yield Doubt(f"The unit in {name!r} is not one that histerr knows, so k_B = 1. See --units.")
+
+
+def _about_sites(series: Series, spread: float) -> Iterator[Doubt]:
+    choice, sites = series.table.choice, series.sites
+    named_so = is_per_site(series.table.columns.names[choice.energy]) and choice.terms[choice.energy] == 1
+    if series.is_per_atom(choice.energy):
+        return
+    if sites is None and named_so:
+        yield fault("The energies look like values per site, by the name of their column. Give --sites N.")
+    elif sites is None and spread < LEAST_TOTAL_SPREAD:
+        yield Doubt(
+            f"The energies look like values per site, since they vary by only {spread:.2g} kT. If they are, "
+            "the results are wrong: give --sites N."
+        )
+    elif sites is not None and sites > 1 and spread > MOST_PER_SITE_SPREAD and not named_so:
+        yield Doubt(
+            f"The energies look like totals, since they vary by {spread:.3g} kT. If so, leave out --sites."
+        )

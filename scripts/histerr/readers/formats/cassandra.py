@@ -1,0 +1,33 @@
+"""Cassandra's .prp files: a title, a row of names, and a row of units with gaps in it."""
+
+import re
+
+from histerr.readers.columns import Request
+from histerr.readers.delimited.text_table import read_text
+from histerr.readers.source import Source
+from histerr.readers.stages import fault
+from histerr.readers.table import Table
+from histerr.readers.units import KJ_PER_MOL
+
+NAME = "Cassandra"
+_HEADER = r"\s*#\s*(MC_(?:STEP|SWEEP)\s.*(?:Energy_|Enthalpy).*)"
+
+
+def recognizes(source: Source) -> bool:
+    return bool(source.shows(_HEADER))
+
+
+def read(source: Source, request: Request) -> Table:
+    table = read_text(source, request, _names, usual=("Energy_Total",))
+    table.unit = KJ_PER_MOL  # "(kJ/mol)-Ext" means for the whole box
+    if source.shows(r"(?i)\s*#\s*Block averages"):
+        table.doubts.append(
+            fault(
+                "The rows are block averages, which fluctuate too little. Run again without block_averages."
+            )
+        )
+    return table
+
+
+def _names(lines: list[str], width: int) -> list[str] | None:
+    return next((match[1].split() for line in reversed(lines) if (match := re.match(_HEADER, line))), None)

@@ -1,0 +1,197 @@
+"""LAMMPS's log and screen output, in the thermo styles one-line, multi and yaml."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from histerr.errors import HisterrError
+from histerr.readers.columns import Request
+from histerr.readers.delimited.row_format import CUT, RAGGED
+from histerr.readers.formats.lammps_script import Script
+from histerr.readers.source import Source
+from histerr.readers.table import Ledger, Table
+from histerr.readers.units import Unit
+from histerr.readers.whole_tables import MINIMIZATION, Stretch, from_log
+
+NAME = "LAMMPS"
+
+_SIGNS = r"LAMMPS \(\d+ \w+ \d{4}|Loop time of \S+ on|Per MPI rank memory|Memory usage per processor"
+_MULTI = re.compile(r"-{4,} Step\s+(\d+) -+ CPU")
+_YAML = re.compile(r"keywords:\s*\[(.*)\]")
+_HEADER = re.compile(r"\s*(?:\S+\s+)*?(?:Step|TotEng|PotEng)(?:\s|$)")
+_FIELD = re.compile(r"(\S+)\s*=\s*(\S+)")
+_NOT_A_ROW = re.compile(r"\n(?![ \t]*-?\d| *- \[)")
+_NO_YAML = str.maketrans("[],", "   ")
+# What `thermo_modify norm` divides by the number of atoms. An energy from a compute or fix is extensive.
+_EXTENSIVE = re.compile(r"PotEng|KinEng|TotEng|Enthalpy|E_\w+|Ecouple|Econserve|[cf]_.*(?i:pe|en(g|ergy))")
+
+
+def recognizes(source: Source) -> bool:
+    return bool(source.shows(f"{_SIGNS}|{_MULTI.pattern}|keywords:.*'Step'"))
+
+
+def read(source: Source, request: Request) -> Table:
+    log = _Log()
+    for number, text, are_rows in _pieces(source):
+        if not are_rows:
+            log.take_line(number, text)
+        elif log.stretch is not None:
+            log.take_rows(number, text)
+        elif "atoms" in text:
+            for line in text.split("\n"):
+                log.script.take(line)
+    log.close()
+    # Never Enthalpy, which is made with the pressure of the moment.
+    table = from_log(log.stretches, log.ledger, request, usual=("PotEng", "TotEng"))
+    if len(log.units) > 1:
+        raise HisterrError("the unit style changes between the runs. Split the log there.")
+    table.unit = next(iter(log.units), None)
+    return table
+
+
+def _pieces(source: Source) -> Iterator[tuple[int, str, bool]]:
+    """Single lines of text, and stretches of lines that begin like rows, with the first line's number."""
+    number = 1
+    for block in source.blocks():
+        done = 0
+        for match in _NOT_A_ROW.finditer("\n" + block + ("" if block.endswith("\n") else "\n")):
+            start = match.start()
+            if rows := block[done:start]:
+                yield number, rows, True
+                number += rows.count("\n")
+            if start < len(block):
+                done = block.find("\n", start) + 1 or len(block)
+                yield number, block[start:done], False
+                number += 1
+
+
+class _Log:
+    def __init__(self) -> None:
+        self.script, self.ledger = Script(), Ledger()
+        self.stretches: list[Stretch] = []
+        self.stretch: Stretch | None = None  # the table that is being written
+        self.record: tuple[int, dict[str, str]] | None = None  # the step that is, in the multi style
+        self.units: set[Unit] = set()
+        self.is_multi = self.header_is_due = False
+
+    def take_line(self, number: int, line: str) -> None:
+        if self.record and (fields := _FIELD.findall(line)) and not _FIELD.sub("", line).strip():
+            self.record[1].update(fields[: None if line.endswith("\n") else -1])
+            return
+        if line.startswith("WARNING") or not line.strip():
+            return
+        self._end_record()
+        is_due, self.header_is_due = self.header_is_due, line.startswith(("Per MPI rank", "Memory usage per"))
+        if match := _MULTI.match(line):
+            self.record = number, {"Step": match[1]}
+        elif match := _YAML.match(line):
+            self._open(re.findall(r"[^\s,']+", match[1]))
+        elif match := re.match(r"Loop time of .* with (\d+) atoms", line):
+            self.script.atoms = int(match[1])
+            self.close()
+        elif line.startswith("Minimization stats") and self.stretches:
+            self._skip_minimization()
+        elif _is_header(line, is_due):
+            self._open(line.split())
+        else:
+            if line.startswith("LAMMPS ("):  # the job was killed, and another has begun
+                self.close()
+            if self.stretch is None:
+                self.script.take(line)
+
+    def take_rows(self, number: int, text: str) -> None:
+        assert self.stretch is not None
+        if self.is_multi:
+            return
+        width = len(self.stretch.names)
+        *lines, unended = (text.replace("- [", "").translate(_NO_YAML) if "[" in text else text).split("\n")
+        try:
+            rows = np.loadtxt(lines, ndmin=2, comments=None) if lines else np.empty((0, width))
+            numbers = np.arange(number, number + len(lines))
+            if rows.shape != (len(lines), width):
+                raise ValueError
+        except ValueError:
+            fits = np.array([_is_row(line, width) for line in lines])
+            numbers = number + np.flatnonzero(fits)
+            rows = np.array([lines[row].split() for row in numbers - number], dtype=float).reshape(-1, width)
+            self.ledger.add(RAGGED, number + np.flatnonzero(~fits))
+        if len(rows):
+            self.stretch.rows.append(rows)
+            self.stretch.lines.append(numbers)
+        if unended:
+            self.ledger.add(CUT, number + len(lines))
+
+    def close(self) -> None:
+        self._end_record()
+        self._finish()
+
+    def _open(self, names: list[str], is_multi: bool = False) -> None:
+        self._finish()
+        self.stretch, self.is_multi = Stretch(names), is_multi
+
+    def _finish(self) -> None:
+        if self.stretch is None:
+            return
+        stretch, self.stretch = self.stretch, None
+        stretch.stage = self.script.stage()
+        normalized = self.script.normalized
+        if normalized is None:
+            normalized = _looks_normalized(stretch)
+        if normalized and self.script.atoms:
+            divided = frozenset(filter(_EXTENSIVE.fullmatch, stretch.names))
+            stretch.stage = replace(stretch.stage, atoms=self.script.atoms, per_atom=divided)
+        self.stretches.append(stretch)
+        self.units.update(filter(None, [self.script.unit]))
+        if self.script.minimizing:
+            self._skip_minimization()
+
+    def _skip_minimization(self) -> None:
+        last = self.stretches[-1]
+        for lines in last.lines:
+            self.ledger.add(MINIMIZATION, lines)
+        last.rows, last.lines = [], []
+
+    def _end_record(self) -> None:
+        if self.record is None:
+            return
+        (number, fields), self.record = self.record, None
+        if self.stretch is None or not self.is_multi:
+            self._open(list(fields), is_multi=True)
+        assert self.stretch is not None
+        if list(fields) == self.stretch.names:
+            self.stretch.add(number, list(fields.values()))
+        else:
+            self.ledger.add(CUT, number)
+
+
+def _is_header(line: str, is_due: bool) -> bool:
+    """After the line on memory use comes the header. `run ... pre no` prints one without that line."""
+    words = line.split()
+    are_names = all(re.fullmatch(r"[A-Za-z][^\s=:,$\"']*", word) for word in words)
+    return are_names and (is_due or (bool(_HEADER.match(line)) and not any(map(_is_prose, words))))
+
+
+def _is_prose(word: str) -> bool:
+    return word.islower() and not re.match("[cvf]_", word)
+
+
+def _is_row(line: str, width: int) -> bool:
+    try:
+        return len(list(map(float, line.split()))) == width
+    except ValueError:
+        return False
+
+
+def _looks_normalized(stretch: Stretch) -> bool:
+    """For screen output in lj units, which does not show `thermo_modify norm`.
+
+    A total energy varies by kT times the root of the number of atoms, and one per atom by kT over that root.
+    """
+    name = next((name for name in ("PotEng", "E_pair", "TotEng") if name in stretch.names), None)
+    if name is None or len(stretch) < 4:
+        return True
+    settled = slice(len(stretch) // 2, None)
+    T = stretch.column("Temp")[settled].mean() if "Temp" in stretch.names else 1.0
+    return bool(stretch.column(name)[settled].std() < T)

@@ -1,0 +1,17 @@
+"""What OpenMM's StateDataReporter writes. Each name is quoted and has its unit."""
+
+from histerr.readers.columns import Request
+from histerr.readers.delimited.text_table import read_text
+from histerr.readers.source import Source
+from histerr.readers.table import Table
+
+NAME = "OpenMM"
+_ENERGIES = ("Potential Energy (kJ/mole)", "Total Energy (kJ/mole)")
+
+
+def recognizes(source: Source) -> bool:
+    return bool(source.shows(r'(?=#").*"(Potential|Total) Energy \(kJ/mole\)"'))
+
+
+def read(source: Source, request: Request) -> Table:
+    return read_text(source, request, usual=_ENERGIES)

@@ -1,0 +1,45 @@
+"""The last resort: columns of text from an unknown program, whose layout must be guessed."""
+
+import re
+
+from histerr.errors import HisterrError
+from histerr.readers.columns import Request
+from histerr.readers.delimited.fields import is_blank, is_comment
+from histerr.readers.delimited.separator import STARTS_LIKE_NUMBER
+from histerr.readers.delimited.text_table import read_text
+from histerr.readers.source import Source
+from histerr.readers.stages import Doubt
+from histerr.readers.table import Table
+
+NAME = "column text"
+LOG_LINES = 25  # of text that is neither a comment nor a row; a table has only a few titles
+_UNKNOWN = "This looks like the log of a program that histerr does not know"
+
+
+def recognizes(source: Source) -> bool:
+    return True
+
+
+def read(source: Source, request: Request) -> Table:
+    if source.shows(r"\s*(Log file opened on|:-\) GROMACS - gmx mdrun)"):
+        raise HisterrError("this is the log of a GROMACS run, which has few digits. Give its .edr file.")
+    try:
+        table = read_text(source, request)
+    except HisterrError as error:
+        if not _is_log([line for line in source.head if not STARTS_LIKE_NUMBER.match(line)]):
+            raise
+        raise HisterrError(f"{error}\n{_UNKNOWN}. Save its energies as columns of text.") from None
+    rows = set(table.lines[: len(source.head)].tolist())
+    if _is_log([line for number, line in enumerate(source.head, 1) if number not in rows]):
+        table.doubts.append(Doubt(f"{_UNKNOWN}. Check that the rows used are samples of one run at T0."))
+    return table
+
+
+def _is_log(lines: list[str]) -> bool:
+    """Whether there are many different messages. Headers and labelled rows repeat their first word."""
+    messages = [
+        line for line in lines if not (is_blank(line) or is_comment(line) or STARTS_LIKE_NUMBER.match(line))
+    ]
+    return (
+        len(messages) >= LOG_LINES and len({re.split(r"[\s,;\d]", line.strip())[0] for line in messages}) > 5
+    )

@@ -1,0 +1,103 @@
+"""Tables from formats that are read whole before any column is chosen: arrays, and logs with stages."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from histerr.arrays import Array, Floats
+from histerr.errors import HisterrError
+from histerr.readers.columns import Columns, Request
+from histerr.readers.delimited.row_format import bad_value
+from histerr.readers.delimited.separator import SAMPLE_ROWS
+from histerr.readers.stages import Stage
+from histerr.readers.table import Ledger, Table
+
+MINIMIZATION, OTHER_COLUMNS = "minimization", "stage without the chosen columns"
+
+
+def from_arrays(names: list[str], data: list[Array], request: Request, usual: tuple[str, ...] = ()) -> Table:
+    """`data` holds the columns, which may be of any type."""
+    heads = [part[:SAMPLE_ROWS] for part in data]
+    sample = [head if _is_real(head) else np.full(len(head), np.nan) for head in heads]
+    columns = Columns(names, np.array(sample, dtype=float).T, usual=usual)
+    choice = columns.choose(request)
+    for index in choice.used:
+        if not _is_real(data[index]):
+            raise HisterrError(f"{columns.label(index)} holds {data[index].dtype.name}, not real numbers.")
+    values = {index: np.ascontiguousarray(data[index], dtype=float) for index in choice.used}
+    return _checked(Table(columns, choice, values, np.arange(1, len(data[0]) + 1), line_word="row"))
+
+
+@dataclass
+class Stretch:
+    """Rows of a log that have the same columns and conditions."""
+
+    names: list[str]
+    stage: Stage = field(default_factory=Stage)
+    rows: list[Floats] = field(default_factory=list)  # in parts, each of shape (rows, names)
+    lines: list[Array] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.lines))
+
+    def add(self, line: int, fields: list[str]) -> None:
+        self.rows.append(np.array([list(map(number, fields))]))
+        self.lines.append(np.array([line]))
+
+    def column(self, name: str) -> Floats:
+        if name not in self.names:
+            return np.full(len(self), np.nan)
+        place = self.names.index(name)
+        return np.concatenate([part[:, place] for part in self.rows])
+
+
+def from_log(stretches: list[Stretch], ledger: Ledger, request: Request, usual: tuple[str, ...]) -> Table:
+    """The columns are numbered as in the longest stretch, and followed through the others by name."""
+    stretches = [stretch for stretch in stretches if len(stretch)]
+    if not stretches:
+        only = any(entry.reason == MINIMIZATION for entry in ledger.entries())
+        raise HisterrError(
+            "this log holds " + ("only a minimization, which gives no samples." if only else "no energies.")
+        )
+    longest = max(stretches, key=len)
+    names = list(dict.fromkeys(name for stretch in (longest, *stretches) for name in stretch.names))
+    sample = np.full((min(len(longest), SAMPLE_ROWS), len(names)), np.nan)
+    for place, name in enumerate(names):
+        head = max((s for s in stretches if name in s.names), key=len).column(name)[: len(sample)]
+        sample[: len(head), place] = head
+    columns = Columns(names, sample, usual=tuple(name for name in usual if name in longest.names))
+    choice = columns.choose(request)
+
+    kept = []
+    for stretch in stretches:
+        if all(names[index] in stretch.names for index in choice.measured):
+            kept.append(stretch)
+        else:
+            ledger.add(OTHER_COLUMNS, np.concatenate(stretch.lines))
+    if not kept:
+        raise HisterrError("no stage of this log has all the chosen columns.")
+    values = {index: np.concatenate([s.column(names[index]) for s in kept]) for index in choice.used}
+    lines = np.concatenate([part for stretch in kept for part in stretch.lines])
+    stages = {int(stretch.lines[0][0]): stretch.stage for stretch in kept}
+    return _checked(Table(columns, choice, values, lines, ledger, breaks=list(stages), stages=stages))
+
+
+def number(text: str) -> float:
+    """NaN for anything else, such as Fortran's stars."""
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def _checked(table: Table) -> Table:
+    for index in table.choice.measured:
+        if not (finite := np.isfinite(table.values[index])).all():
+            row = int(np.argmin(finite))
+            where = f"{table.line_word} {table.lines[row]}, {table.columns.label(index)}"
+            raise HisterrError(f"{where}: {bad_value(str(table.values[index][row]))}")
+    return table
+
+
+def _is_real(column: Array) -> bool:
+    return column.dtype.kind in "biuf" and column.ndim == 1
