@@ -49,6 +49,7 @@ def test_json_holds_the_library_result(command):
         "units": "reduced",
         "weight": "exp(-E / kT0), with E = E x 100 sites",
         "faults": [],
+        "peaks": [],
         "trusted": pytest.approx(result.trusted),
         "range": pytest.approx(result.range(5)),
         "rule_of_thumb": pytest.approx(result.rule_of_thumb),

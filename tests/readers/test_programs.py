@@ -174,7 +174,7 @@ def test_a_lammps_run_that_blew_up_names_the_line(read):
 def mdout(settings, regions=1):
     def block(step, energy):
         return [
-            f" NSTEP = {step:8}   TIME(PS) = {step / 500:11.3f}  TEMP(K) = {TEMP[step // 10]:8.2f}  PRESS =     0.0",
+            f" NSTEP = {step:8}   TIME(PS) = {step / 500:11.3f}  TEMP(K) = {TEMP[step // 10]:8.2f}",
             f" Etot   = {energy + 900:14.4f}  EKtot   =       900.0000  EPtot      = {energy:14.4f}",
             " 1-4 NB =         3.1000  1-4 EEL =        11.5000  RESTRAINT  =         0.0000",
             " " + "-" * 78,

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from histerr.cli.analysis import run_numbers
+from histerr.estimate.joining.join_result import JoinResult
+from histerr.estimate.landmarks import Landmark
 from histerr.estimate.ranges import EMPTY, Range
 from histerr.estimate.result import Advice, Result
 from histerr.readers.read import Series
@@ -43,11 +46,12 @@ class Axis(NamedTuple):
 @dataclass(frozen=True)
 class Report:
     runs: list[Series]
-    result: Result
+    result: Result | JoinResult
     axis: Axis
     tolerance: float | None
+    peak_names: list[str]
     on_default_grid: bool
-    skipped: list[list[Skipped]]  # for each run
+    skipped: list[list[Skipped]]  # for each series
     faults: list[str]  # signs in the files that the weight assumed is wrong
     overridden: bool  # the user vouches for that weight all the same
     cautions: list[str]
@@ -74,12 +78,31 @@ class Report:
 
     @property
     def trusted(self) -> list[Range]:
-        return [] if self.is_void or math.isnan(self.result.trusted[0]) else [self.result.trusted]
+        ranges = self.result.trusted if isinstance(self.result, JoinResult) else [self.result.trusted]
+        return [ends for ends in ranges if not (self.is_void or math.isnan(ends[0]))]
+
+    @cached_property
+    def peaks(self) -> dict[str, Landmark]:
+        peaks = {name: self.result.peak(name) for name in self.peak_names}
+        return {
+            name: peak._replace(trusted=bool(peak.trusted) and not self.is_void)
+            for name, peak in peaks.items()
+        }
+
+    @property
+    def sizes(self) -> pd.DataFrame:
+        """The samples, discarded rows, tau and sigma of each series in a join."""
+        assert isinstance(self.result, JoinResult)
+        series = [index for index, numbers in enumerate(run_numbers(self.runs)) for _ in numbers]
+        ways = {"T0": "first", "samples": "sum", "discarded": "sum", "tau": "first", "sigma": "first"}
+        return self.result.runs.groupby(series).agg(ways)
 
     @cached_property
     def range(self) -> Range | None:
         """For the tolerance."""
-        return self.result.range(self.tolerance) if self.tolerance else None
+        return (
+            self.result.range(self.tolerance) if self.tolerance and isinstance(self.result, Result) else None
+        )
 
     @cached_property
     def advice(self) -> dict[float, Advice]:
@@ -114,30 +137,46 @@ class Report:
 def to_json(report: Report) -> str:
     result, axis = report.result, report.axis
     table = report.table[TABLE_KEYS]
-    document = {
-        "samples": result.samples,
-        "discarded": result.discarded,
-        "tau": result.tau,
-        "T0": result.T0,
+    places = [{"file": series.source, "T0": series.T0} for series in report.runs]
+    document: dict[str, Any]
+    if isinstance(result, JoinResult):
+        document = {
+            "runs": [
+                place | size for place, size in zip(places, report.sizes.to_dict("records"), strict=True)
+            ],
+            "neighbours": result.neighbours.to_dict("records"),
+            "gaps": [gap._asdict() for gap in result.gaps],
+            "trusted": report.trusted,
+        }
+        in_beta: Any = [axis.span(ends) for ends in report.trusted[::-1]]
+    else:
+        document = {
+            "T0": result.T0,
+            "samples": result.samples,
+            "discarded": result.discarded,
+            "tau": result.tau,
+            "trusted": (report.trusted or [EMPTY])[0],
+            "range": report.range,
+            "rule_of_thumb": result.rule_of_thumb,
+            "criterion": result.criterion,
+        }
+        in_beta = axis.span(document["trusted"])
+    if axis.is_beta:
+        document["trusted_beta"], table = in_beta, table.assign(beta=axis.convert(table["T"]))
+    document |= {
         "units": report.unit.name,
         "weight": report.weight,
-        "trusted": (report.trusted or [EMPTY])[0],
-        "range": report.range,
-        "rule_of_thumb": result.rule_of_thumb,
-        "criterion": result.criterion,
+        "peaks": [{"observable": name} | peak._asdict() for name, peak in report.peaks.items()],
         "advice": [{"T": T, "samples": way.samples, "T0": way.T0} for T, way in report.advice.items()],
         "skipped": [
-            {"reason": why, "count": total, "lines": lines}
-            | ({"run": number} if len(report.runs) > 1 else {})
-            for number, entries in enumerate(report.skipped, 1)
+            {"reason": why, "count": total, "lines": lines} | (place if len(places) > 1 else {})
+            for place, entries in zip(places, report.skipped, strict=True)
             for why, total, lines in entries
         ],
         "faults": report.faults,
         "warnings": report.warnings,
-        "table": (table.assign(beta=axis.convert(table["T"])) if axis.is_beta else table).to_dict("records"),
+        "table": table.to_dict("records"),
     }
-    if axis.is_beta:
-        document["trusted_beta"] = axis.span((report.trusted or [EMPTY])[0])
     return json.dumps(_strict(document), indent=2, allow_nan=False)
 
 

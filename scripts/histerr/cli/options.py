@@ -127,7 +127,7 @@ def _add_run_options(group: argparse._ArgumentGroup) -> None:
         "--sites",
         type=_at_least_one,
         metavar="N",
-        help="the file's energies are per site; results are totals",
+        help="the energy and order parameter are per site; results are totals",
     )
     add(
         "--discard",
@@ -171,6 +171,18 @@ def _add_result_options(group: argparse._ArgumentGroup) -> None:
     targets("--to-beta", metavar="BETA", help="targets as 1 / kT")
     add = group.add_argument
     add("--observable", action="append", default=[], metavar="COLUMN", help="also average this; repeatable")
+    add(
+        "--order-parameter",
+        metavar="COLUMN",
+        help="also give its mean size, susceptibility and Binder cumulant",
+    )
+    add(
+        "--peak",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="find the peak of a result, such as specific_heat; repeatable",
+    )
     add(
         "--tolerance",
         type=_positive,

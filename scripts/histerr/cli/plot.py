@@ -14,6 +14,7 @@ from histerr.cli.curves import Chart, draw
 from histerr.cli.findings import Report
 from histerr.cli.wording import printable
 from histerr.errors import HisterrError
+from histerr.estimate.joining.join_result import JoinResult
 from histerr.readers.source import STDIN
 from histerr.readers.units import REDUCED, heat_capacity_unit
 from histerr.style import house_style, save
@@ -63,7 +64,7 @@ def _chart(report: Report, table_at: Callable[[Floats], pd.DataFrame]) -> Chart:
     return Chart(
         curves=placed(table_at(np.unique([*ends, *np.linspace(min(ends), max(ends), points)]))),
         targets=None if report.on_default_grid or len(targets) > MOST_MARKED else placed(report.table),
-        direct=None,
+        direct=placed(report.judged(report.result.direct)) if isinstance(report.result, JoinResult) else None,
         runs=list(map(axis.convert, T0)),
         trusted=list(map(axis.span, report.trusted)),
         x_label=labelled(r"inverse temperature $\beta$", f"per {unit.name}")

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from histerr.cli.analysis import Usage, estimator, usages
+from histerr.cli.analysis import Usage, estimator, run_numbers, usages
 from histerr.cli.findings import Axis, Report, to_json
 from histerr.cli.summary import to_text
-from histerr.cli.wording import printable, stretches
+from histerr.cli.wording import named_runs, printable, stretches
 from histerr.errors import HisterrError
 from histerr.readers.columns import Request
 from histerr.readers.doubts import examine
@@ -46,6 +46,7 @@ def run(arguments: Namespace) -> str:
         result=result,
         axis=axis,
         tolerance=arguments.tolerance,
+        peak_names=arguments.peak,
         on_default_grid=not targets,
         skipped=[
             _skipped(run, usage, arguments.discard is None) for run, usage in zip(runs, used, strict=True)
@@ -82,6 +83,7 @@ def _read(arguments: Namespace) -> list[Series]:
         energy=tuple(arguments.energy if len(files) == 1 and len(T0) > 1 else arguments.energy[-1:]),
         terms=tuple(arguments.term),
         observables=tuple(arguments.observable),
+        order_parameter=arguments.order_parameter,
         biases=tuple(arguments.bias),
         counts=arguments.counts,
         temperature=arguments.temperature,
@@ -99,7 +101,7 @@ def _read(arguments: Namespace) -> list[Series]:
 def _doubts(runs: list[Series], used: list[Usage]) -> list[Doubt]:
     """A doubt that holds for only some runs says for which."""
     affected: defaultdict[Doubt, list[int]] = defaultdict(list)
-    for number, (series, usage) in enumerate(zip(runs, used, strict=True), 1):
+    for series, usage, numbers in zip(runs, used, run_numbers(runs), strict=True):
         kept = np.ones(len(series.energy), dtype=bool)
         for start, stop in usage.transients:
             kept[start:stop] = False
@@ -107,13 +109,13 @@ def _doubts(runs: list[Series], used: list[Usage]) -> list[Doubt]:
             for doubt in dict.fromkeys(
                 examine(series, kept if usage.transients else slice(None), usage.sigma)
             ):
-                affected[doubt].append(number)
+                affected[doubt] += numbers
     return [
         doubt
-        if len(numbers) == len(runs)
-        else doubt._replace(text=f"Run {', '.join(map(str, numbers))}: {doubt.text}")
+        if len(numbers) == sum(map(len, run_numbers(runs)))
+        else doubt._replace(text=f"{named_runs(numbers)}: {doubt.text}")
         for doubt, numbers in affected.items()
-    ] + list(between(runs))[:1]
+    ] + sorted(between(runs), key=lambda doubt: not doubt.fatal)[:1]
 
 
 def _skipped(series: Series, usage: Usage, found: bool) -> list[Skipped]:

@@ -8,10 +8,14 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
+from histerr.cli.analysis import run_numbers
 from histerr.cli.findings import Report
-from histerr.cli.wording import BLIND_SPOTS, counted, stretches
+from histerr.cli.wording import BLIND_SPOTS, counted, named_runs, stretches
+from histerr.estimate.joining.join_result import JoinResult
 from histerr.estimate.ranges import EMPTY
+from histerr.estimate.result import Result
 from histerr.readers.read import Series
+from histerr.readers.table import Skipped
 from histerr.readers.units import KELVIN, REDUCED, heat_capacity_unit
 
 WIDTH = 100
@@ -23,30 +27,33 @@ def to_text(report: Report) -> str:
     table, axis = report.table, report.axis
     T = table["T"].unique()
     if report.on_default_grid:
-        T = T[::2]
-    places = _places(np.diff(axis.convert(np.unique([*T, *(run.T0 for run in report.runs)]))))
+        T = T[np.argmin(abs(T - min(run.T0 for run in report.runs))) % 2 :: 2]
+    places = _places(np.diff(axis.convert(np.unique([*T, report.runs[0].T0]))))
     form = f".{places}f" if report.on_default_grid else ".10g"
     labels = {t: f"{axis.convert(t):{form}}" for t in T}
+    if isinstance(result := report.result, JoinResult):
+        opening = _about_runs(report), _warnings(report), _overlaps(report, result)
+    else:
+        opening = _about_run(report, result), _warnings(report), _ranges(report, result)
     sections = [
-        _about_input(report),
-        _warnings(report),
-        _ranges(report),
+        *opening,
         *(
             _block(_heading(str(name), report), rows, axis.name, labels)
             for name, rows in table[table["T"].isin(T)].groupby("observable", sort=False)
         ),
+        _peaks(report),
         _advice(report),
         iter([BLIND_SPOTS]),
     ]
     return "\n\n".join(filter(None, map("\n".join, sections)))
 
 
-def _about_input(report: Report) -> Iterator[str]:
-    result, axis, runs = report.result, report.axis, report.runs
-    units = _UNITS.get(report.unit, f"{report.unit.name} and kelvin")
-    for number, series in enumerate(runs, 1):
-        yield (f"Run {number}: " if len(runs) > 1 else "") + f"{_origin(series)}, in {units}"
-        yield from _skipped(report, number - 1)
+def _about_run(report: Report, result: Result) -> Iterator[str]:
+    axis, runs = report.axis, report.runs
+    for series, numbers, entries in zip(runs, run_numbers(runs), report.skipped, strict=True):
+        name = f"{named_runs(numbers)}: " if len(runs) > 1 else ""
+        yield f"{name}{_origin(series)}, in {_units(report)}"
+        yield from (f"  Skipped {text}" for text in _skipped(series, entries))
     yield f"Weight assumed: {report.weight}"
     chains = sum(len(series.run_starts) for series in runs)
     samples = f"{result.samples} samples" + (f" in {chains} runs" if chains > 1 else "")
@@ -65,9 +72,29 @@ def _origin(series: Series) -> str:
     return f"{series.source} ({series.format}): energy from {' and '.join(map(columns.label, terms))}"
 
 
-def _skipped(report: Report, run: int) -> Iterator[str]:
-    for reason, total, lines in report.skipped[run]:
-        yield f"  Skipped {counted(total, report.runs[run].table.line_word)} ({reason}): {stretches(lines)}"
+def _about_runs(report: Report) -> Iterator[str]:
+    runs, numbers = report.runs, run_numbers(report.runs)
+    yield f"{numbers[-1][-1]} runs joined, in {_units(report)}"
+    cells = [("run", f"{report.axis.name}0", "samples", "sigma", "tau")]
+    for own, size in zip(numbers, report.sizes.itertuples(), strict=True):
+        T0 = f"{report.axis.convert(size.T0):.7g}"
+        cells.append(
+            (named_runs(own).split()[1], T0, f"{size.samples}", f"{size.sigma:.4g}", f"{size.tau:.3g}")
+        )
+    for line, origin in zip(_aligned(cells), ["", *map(_origin, runs)], strict=True):
+        yield f"{line}  {origin}".rstrip()
+    for series, own, entries in zip(runs, numbers, report.skipped, strict=True):
+        yield from (f"{named_runs(own)}: skipped {text}" for text in _skipped(series, entries))
+    yield f"Weight assumed: {report.weight}"
+
+
+def _units(report: Report) -> str:
+    return _UNITS.get(report.unit, f"{report.unit.name} and kelvin")
+
+
+def _skipped(series: Series, entries: list[Skipped]) -> Iterator[str]:
+    for reason, total, lines in entries:
+        yield f"{counted(total, series.table.line_word)} ({reason}): {stretches(lines)}"
 
 
 def _warnings(report: Report) -> Iterator[str]:
@@ -79,8 +106,8 @@ def _warnings(report: Report) -> Iterator[str]:
         yield _wrapped(f"Warning: {caution}")
 
 
-def _ranges(report: Report) -> Iterator[str]:
-    result, axis = report.result, report.axis
+def _ranges(report: Report, result: Result) -> Iterator[str]:
+    axis = report.axis
     trusted = (report.trusted or [EMPTY])[0]
     ranges = {f"Trusted range of {axis.name}": trusted}
     if report.range:
@@ -101,7 +128,43 @@ def _inwards(ends: tuple[float, float], places: int) -> str:
     return "none" if math.isnan(low) else f"{low:.{places}f} to {high:.{places}f}"
 
 
+def _overlaps(report: Report, result: JoinResult) -> Iterator[str]:
+    axis, pairs = report.axis, result.neighbours
+    cells = [(f"neighbours in {axis.name}", "samples shared", "measured / Boltzmann slope")]
+    for pair in pairs.to_dict("records"):
+        first, second = axis.span((pair["T_low"], pair["T_high"]))
+        known = math.isfinite(pair["factor"] + pair["factor_error"])
+        slope = f"{pair['factor']:.3f} +- {pair['factor_error']:.3f}" if known else "unknown"
+        cells.append((f"{first:.7g} and {second:.7g}", f"{pair['shared']:.0f}", slope))
+    yield from _aligned(cells)
+    yield ""
+    spans = sorted(map(axis.span, report.trusted))
+    places = _places(
+        [*np.diff(axis.convert(np.unique(result.T0))), *(np.diff(ends)[0] / 2 for ends in spans)]
+    )
+    yield f"Trusted range of {axis.name}  " + ("; ".join(_inwards(ends, places) for ends in spans) or "none")
+
+
+def _peaks(report: Report) -> Iterator[str]:
+    axis = report.axis
+    for name, peak in report.peaks.items():
+        if math.isnan(peak.T):
+            yield f"No peak of {name} was found."
+            continue
+        place, (low, high) = axis.convert(peak.T), axis.span((peak.low, peak.high))
+        bounded = math.isfinite(low + high)
+        places = _places((high - low) / 2 if bounded else place / 100)
+        interval = f"95% interval {low:.{places}f} to {high:.{places}f}" if bounded else "no interval"
+        found = f"{peak.value:.4g} at {axis.name} = {place:.{places}f} ({interval})"
+        if peak.trusted:
+            yield f"Peak of {name}: {found}, trusted"
+        else:
+            yield f"Peak of {name}: NOT TRUSTED. The highest point found is {found}."
+
+
 def _heading(name: str, report: Report) -> str:
+    if name == "free_energy" and isinstance(report.result, JoinResult):
+        return f"{name} (F / kT, less its value at the temperature of run 1)"
     units = {"energy": report.unit.name, "specific_heat": heat_capacity_unit(report.unit)}
     return f"{name} ({units[name]})" if name in units and report.unit != REDUCED else name
 
@@ -128,21 +191,30 @@ def _aligned(cells: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _advice(report: Report) -> Iterator[str]:
-    targets, T0, axis = sorted(report.advice), report.result.T0, report.axis
+    targets, axis, result = sorted(report.advice), report.axis, report.result
+    run_T = [run.T0 for run in report.runs]
+    if isinstance(result, JoinResult):  # between the runs, a warning has named the gap
+        targets = [T for T in targets if not min(run_T) <= T <= max(run_T)]
     if len(targets) > _MOST_ADVICE:
-        targets = [T for T in targets[:1] if T < T0] + [T for T in targets[-1:] if T > T0]
+        targets = [T for T in targets[:1] if min(run_T) > T] + [T for T in targets[-1:] if max(run_T) < T]
     for T in targets:
         samples, next_T0 = report.advice[T]
-        if samples <= report.result.samples:
+        T0, target = float(np.clip(T, min(run_T), max(run_T))), axis.convert(T)
+        if isinstance(result, JoinResult):
+            has, here = (
+                report.sizes.query("T0 == @T0")["samples"].sum(),
+                f"{axis.name}0 = {axis.convert(T0):.7g}",
+            )
+        else:
+            has, here = result.samples, f"{axis.name}0"
+        if samples <= has:
             continue  # it is not for want of samples, and a warning says why
         count = f"{samples:.0f}" if samples < 100 else f"{float(f'{samples:.2g}'):g}"
-        here = f"{axis.name}0"
         ways = [
             f"It would take about {count} samples at {here}"
             if samples < math.inf
             else f"No run at {here} reaches it"
         ]
-        target = axis.convert(T)
         if next_T0 != T0 and math.isfinite(next_T0) and report.trusted:
             places = _places([target - axis.convert(T0), target / 10])
             ways.append(

@@ -44,14 +44,23 @@ def between(runs: list[Series]) -> Iterator[Doubt]:
         settings = [(run.stage.atoms, str(run.stage.pressure)) for run in (first, second)]
         if first.format == second.format and settings[0] != settings[1]:
             yield fault(f"{pair} differ in their set pressure or their number of atoms, {advice}")
-        elif first.source == second.source and first.stage.system != second.stage.system:
-            yield fault(f"{pair} differ in their box, atoms or forces, {advice}")
-        else:
-            one, other = _constants(first), _constants(second)
-            for name in one.keys() & other.keys():
-                if not math.isclose(one[name], other[name], rel_tol=1e-4):
-                    yield fault(f"{pair} differ in {name} ({one[name]:g} and {other[name]:g}), {advice}")
-                    break
+        elif differing := _differing_constants(first, second):
+            yield fault(f"{pair} differ in {differing[0]}, {advice}")
+        elif first.format == second.format and first.stage.system != second.stage.system:
+            # Two jobs can set up one system with different commands.
+            if first.source == second.source:
+                yield fault(f"{pair} differ in their box, atoms or forces, {advice}")
+            else:
+                yield Doubt(f"{pair} may differ in their box, atoms or forces. If so, the results are wrong.")
+
+
+def _differing_constants(first: Series, second: Series) -> list[str]:
+    one, other = _constants(first), _constants(second)
+    return [
+        f"{name} ({value:g} and {other[name]:g})"
+        for name, value in one.items()
+        if not math.isclose(value, other.get(name, value), rel_tol=1e-4)
+    ]
 
 
 def _constants(series: Series) -> dict[str, float]:

@@ -84,7 +84,7 @@ class Script:
             case ["Deleted", _, "atoms,", "new", "total", "=", count] | [count, "atoms"] if count.isdecimal():
                 self.atoms = int(count)
             case [*_, "orthogonal" | "triclinic", "box", "=", _, _, _, "to", _, _, _]:
-                self._box = line.strip()
+                self._box = tuple(number(word.strip("()")) for word in words[-7:] if word != "to")
             case ["boundary", *kinds]:
                 self._shrink_wrapped = bool(re.search("[sm]", "".join(kinds)))
             case ["thermo_style", *_]:
