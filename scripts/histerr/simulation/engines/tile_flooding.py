@@ -5,8 +5,10 @@ queue. So a tile is visited a few times however large the lattice is. The order 
 shortcuts below change only the speed: the sites that end up marked are always the same.
 """
 
+import itertools
 import operator
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
@@ -14,10 +16,20 @@ import numpy as np
 
 from histerr.simulation.engines.compiling import inline_piece, piece
 from histerr.simulation.engines.tile_views import Tile
-from histerr.simulation.engines.tiling import Offset, Stencil, opposite, tiles_reached
+from histerr.simulation.engines.tiling import (
+    IDLE,
+    QUEUED,
+    ROWS,
+    STATUS,
+    WORD_BYTES,
+    Offset,
+    Stencil,
+    opposite,
+    tiles_reached,
+)
 from histerr.simulation.engines.tracing import Value, traced
 
-ROUNDS = 4  # of spreading within a tile, in one visit
+ROUNDS = 4  # of spreading within a tile in one visit, for each site of the cell
 LONGEST_DETOUR = 3  # bonds
 
 
@@ -46,84 +58,86 @@ def _in_layer(stencil: Stencil) -> list[tuple[int, int, int, int, int]]:
 @traced
 def find_joined(stencil: Stencil, state: Any, number: Value) -> None:
     """Note which neighbours within a tile are joined, by their own bond or by a short detour."""
-    tile = Tile(stencil, state, number)
-    inner = {kind: tile.bond(kind) & tile.sites.shifted(dx, dy) for kind, _, _, dx, dy in _in_layer(stencil)}
+    tile = Tile(stencil, state, number * WORD_BYTES)
+    inner = {kind: tile.bonds[kind] & tile.sites.shifted(dx, dy) for kind, _, _, dx, dy in _in_layer(stencil)}
     for kind in inner:
         for path in _detours(stencil, kind):
             inner[kind] |= reduce(operator.and_, (inner[part].rolled(*cell) for part, cell in path))
     for kind, joined in inner.items():
-        state.joined[number * len(stencil.bonds) + kind] = joined
+        tile.joined[kind] = joined
 
 
 def _spread(marks: list[Value], joined: Value, here: int, there: int, dx: int, dy: int) -> None:
     """Move marks both ways along one kind of bond, and further where such bonds form a straight line."""
     if here != there:
-        marks[there] |= (marks[here] & joined).rolled(-dx, -dy)
+        marks[there] |= marks[here].rolled(-dx, -dy) & joined.rolled(-dx, -dy)
         marks[here] |= marks[there].rolled(dx, dy) & joined
         return
     mark, twice = marks[here], joined & joined.rolled(dx, dy)
     if (dx, dy) == (1, 0):
-        # The carry of an addition runs along a row for as long as the bonds do.
-        mark |= (((mark & joined) + joined) ^ joined) | (mark.shifted(1, 0) & joined)
+        mark |= mark.shifted(1, 0) & joined
         mark |= mark.shifted(2, 0) & twice
+        # The carry of an addition runs the other way along a row, for as long as the bonds do.
+        mark |= ((mark & joined) + joined) ^ joined
     else:
         for x, y, path in ((dx, dy, joined), (2 * dx, 2 * dy, twice)):
-            mark = mark | (mark.rolled(x, y) & path) | (mark & path).rolled(-x, -y)
+            mark = mark | (mark.rolled(x, y) & path) | (mark.rolled(-x, -y) & path.rolled(-x, -y))
     marks[here] = mark
 
 
-def _hand_over(stencil: Stencil, state: Any, tile: Tile, marks: list[Value]) -> list[tuple[Value, Value]]:
-    """Mark the neighbouring tiles' sites that bonds reach. Returns each tile, and whether it gained any."""
+def _hand_over(tile: Tile, marks: list[Value]) -> Iterator[tuple[Tile, Value]]:
+    """Mark the neighbouring tiles' sites that bonds reach. Yields each tile, and its rows that gained any."""
     reached: dict[Offset, dict[int, list[Value]]] = defaultdict(lambda: defaultdict(list))
-    for kind, (here, there, step) in enumerate(stencil.bonds):
+    for kind, (here, there, step) in enumerate(tile.stencil.bonds):
         for offset in filter(any, tiles_reached(step)):
             ahead, behind = tile.beside(offset), tile.beside(opposite(offset))
-            leaving = marks[here] & tile.bond(kind)
-            reached[offset][there].append(ahead.view(leaving, opposite(step), tile, opposite(offset)))
-            arriving = behind.view(marks[there], step, tile, offset) & behind.bond(kind)
+            leaving = ahead.view(marks[here] & tile.bonds[kind], opposite(step), tile, opposite(offset))
+            may_spill = offset != step or offset[0] < 0
+            reached[offset][there].append(leaving & ahead.sites if may_spill else leaving)
+            arriving = behind.view(marks[there], step, tile, offset) & behind.bonds[kind]
             reached[opposite(offset)][here].append(arriving)
 
-    gains = []
     for offset, by_site in reached.items():
-        number, gained = tile.beside(offset).number, []
+        other, gains = tile.beside(offset), []
         for site, words in by_site.items():
-            old, new = state.marks[number * stencil.basis + site], reduce(operator.or_, words)
-            state.marks[number * stencil.basis + site] = old | new
-            gained.append(new & ~old)
-        gains.append((number, reduce(operator.or_, gained).any()))
-    return gains
+            old = other.marks[site]
+            other.marks[site] = new = reduce(operator.or_, words, old)
+            gains.append(new.differs(old))
+        yield other, reduce(operator.or_, gains)
 
 
 @traced
-def _visit(stencil: Stencil, state: Any, first: Value, second: Value, tail: Value, wrap: Value) -> Value:
-    """Visit two tiles at once, because one alone leaves the processor waiting. Returns the queue's tail."""
-    tiles, basis, kinds = (first, second), range(stencil.basis), len(stencil.bonds)
-    marks = [[state.marks[tile * stencil.basis + site] for site in basis] for tile in tiles]
-    for _ in range(ROUNDS):
+def _visit(stencil: Stencil, state: Any, first: Value, second: Value, tail: Value) -> Value:
+    """Visit the tiles at two places of the queue, as one alone leaves the processor waiting.
+
+    Returns the queue's new tail.
+    """
+    tiles = [Tile(stencil, state, state.queue[place]) for place in (first, second)]
+    marks = [[tile.marks[site] for site in range(stencil.basis)] for tile in tiles]
+    for _ in range(ROUNDS * stencil.basis):
         before = [list(words) for words in marks]
         for kind, *bond in _in_layer(stencil):
             for tile, words in zip(tiles, marks, strict=True):
-                _spread(words, state.joined[tile * kinds + kind], *bond)
-
-    gains = []
-    for tile, old, words in zip(tiles, before, marks, strict=True):
-        for site in basis:
-            state.marks[tile * stencil.basis + site] = words[site]
-        gains.append((tile, reduce(operator.or_, map(operator.xor, old, words)).any()))
+                _spread(words, tile.joined[kind], *bond)
     for tile, words in zip(tiles, marks, strict=True):
-        gains += _hand_over(stencil, state, Tile(stencil, state, tile), words)
+        tile.table[STATUS] = IDLE
+        for site, word in enumerate(words):
+            tile.marks[site] = word
 
-    # The queue comes last. Where it is written depends on the gains, and any later read would wait for that.
-    joining = []
-    for tile, gained in gains:
-        queued = state.queued[tile]
-        joins = (gained + 1 - queued) >> 1  # gained and not queued, in a form that compiles to no branch
-        state.queued[tile] = queued + joins
-        joining.append((tile, joins))
-    for tile, joins in joining:
-        state.queue[tail & wrap] = tile
-        tail += joins
+    for tile, old, words in zip(tiles, before, marks, strict=True):
+        still_spreading = reduce(operator.or_, map(Value.differs, old, words))
+        for other, rows in itertools.chain([(tile, still_spreading)], _hand_over(tile, words)):
+            # This is 1 if any row gained and the tile is idle. A branch would often be guessed wrong.
+            status = other.table[STATUS]
+            joins = (rows + (2**ROWS - 1)) >> status
+            other.table[STATUS], state.queue[tail] = status + joins, other.label
+            tail += joins
     return tail
+
+
+def queue_length(tiles: int, stencil: Stencil) -> int:
+    """Room for every tile three times over, and for what one visit adds."""
+    return 3 * tiles + 2 * (len(stencil.neighbours) + 1)
 
 
 @inline_piece
@@ -132,19 +146,20 @@ def mark_bit(state: Any, bit: int, waiting: int) -> int:
     word = np.uint64(bit >> 9)
     state.marks[word, np.uint64(bit >> 6 & 7)] |= 1 << (bit & 63)
     tile = word // np.uint64(len(state.basis))
-    state.queue[np.uint64(waiting)] = tile
-    waiting += 1 - state.queued[tile]
-    state.queued[tile] = 1
+    state.queue[np.uint64(waiting)] = tile * np.uint64(WORD_BYTES)
+    waiting += QUEUED - state.table[tile, STATUS]
+    state.table[tile, STATUS] = QUEUED
     return waiting
 
 
 @piece
 def flood(stencil: Stencil, state: Any, waiting: int) -> None:
     """Spread the marks from the first `waiting` tiles of the queue until nothing changes."""
-    head, tail, wrap = 0, waiting, len(state.queue) - 1
+    head, tail = 0, waiting
     while head != tail:
-        more = int(head + 1 != tail)  # or else the one tile is visited twice, which does no harm
-        first, second = state.queue[np.uint64(head & wrap)], state.queue[np.uint64((head + more) & wrap)]
-        state.queued[np.uint32(first)] = state.queued[np.uint32(second)] = 0
-        head += 1 + more
-        tail = _visit(stencil, state, first, second, tail, wrap)
+        second = min(head + 1, tail - 1)  # a lone tile is visited twice, which does no harm
+        head, tail = second + 1, _visit(stencil, state, head, second, tail)
+        if tail > 3 * len(state.table):
+            for place in range(head, tail):
+                state.queue[np.uint64(place - head)] = state.queue[np.uint64(place)]
+            head, tail = 0, tail - head

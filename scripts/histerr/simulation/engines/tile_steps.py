@@ -36,8 +36,7 @@ class State(NamedTuple):
     bits: Array
     marks: Array  # words, `basis` of them a tile
     joined: Array  # words, `kinds` of them a tile
-    queue: Array  # a ring of tiles, whose length is a power of two
-    queued: Array  # for each tile, 1 if it is in the queue
+    queue: Array  # the labels of the tiles that wait for a visit
     scratch: Array  # CHUNK + 1 words
     equal: Array  # words, `kinds` of them
     colours: Array  # words, `planes` of them for each word of `marks`

@@ -11,6 +11,7 @@ from histerr.simulation.engines.choice import LANES, colour_planes
 from histerr.simulation.engines.cluster_step import CHUNK, count_changed, make_schedule, merging_floods
 from histerr.simulation.engines.compiling import kernel
 from histerr.simulation.engines.random_bits import seed_generators
+from histerr.simulation.engines.tile_flooding import queue_length
 from histerr.simulation.engines.tile_steps import State, run_tile_steps
 from histerr.simulation.engines.tiling import Stencil, Tiling
 from histerr.simulation.engines.words import allocate
@@ -51,8 +52,7 @@ class Tiles:
             bits=self.tiling.bits,
             marks=allocate(tiles * cell.basis),
             joined=allocate(tiles * kinds),
-            queue=np.zeros(1 << tiles.bit_length(), np.int32),
-            queued=np.zeros(tiles, np.int32),
+            queue=np.zeros(queue_length(tiles, self.stencil), np.int32),
             scratch=allocate(CHUNK + 1),
             equal=allocate(kinds),
         )

@@ -8,6 +8,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,12 @@ from histerr.simulation.lattices import Lattice
 ROWS, COLUMNS = 16, 32
 # Even rows come first in a word. Where a word takes two registers, moving by a row then mostly swaps them.
 ROW_ORDER = [*range(0, ROWS, 2), *range(1, ROWS, 2)]
+WORD_BYTES = ROWS * COLUMNS // 8
+
+# The columns of a Tiling's table. LAST_ROW is a place in ROW_ORDER. Neighbours are named by their labels:
+# a label is a tile's number times WORD_BYTES, which saves work on every address.
+STATUS, WIDTH, HEIGHT, LAST_COLUMN, LAST_ROW, FIRST_NEIGHBOUR = range(6)
+IDLE, QUEUED = ROWS, ROWS + 1  # the flood shifts by these
 
 Offset = tuple[int, ...]  # along x, y and any further axes
 
@@ -49,6 +56,11 @@ class Stencil:
         steps = [way for _, _, step in self.bonds for way in (step, opposite(step))]
         return sorted({offset for step in steps for offset in tiles_reached(step) if any(offset)})
 
+    @property
+    def table_words(self) -> int:
+        """The length of a row of the table, in words."""
+        return math.ceil((FIRST_NEIGHBOUR + len(self.neighbours)) / ROWS)
+
 
 def tile_counts(cell: Lattice, size: int) -> tuple[int, ...]:
     """How many tiles there are along z (if any), y and x."""
@@ -63,13 +75,12 @@ class Tiling:
         starts = [np.arange(count + 1) * size // count for count in counts]
         numbers = np.arange(math.prod(counts), dtype=np.int32).reshape(counts)
         axes = tuple(reversed(range(cell.dimension)))
-        columns = [np.diff(starts[-1]), np.diff(starts[-2])[:, None]]
-        columns += [np.roll(numbers, opposite(offset), axes) for offset in stencil.neighbours]
-        # A row for each tile: its width, its height and its neighbours.
-        self.table = np.stack(np.broadcast_arrays(*columns), axis=-1, dtype=np.int32).reshape(
-            numbers.size, -1
-        )
-        self.table = np.ascontiguousarray(self.table)
+        width, height = np.diff(starts[-1]), np.diff(starts[-2])[:, None]
+        entries: list[Any] = [IDLE, width, height, width - 1, np.argsort(ROW_ORDER)[height - 1]]
+        entries += [np.roll(numbers, opposite(offset), axes) * WORD_BYTES for offset in stencil.neighbours]
+        self.table = np.zeros((numbers.size, stencil.table_words * ROWS), np.int32)
+        for column, entry in enumerate(entries):
+            self.table[:, column] = np.broadcast_to(entry, counts).ravel()
 
         # A site's bit, counted through all the words, is the sum of one entry for each of its coordinates.
         self.bits = np.zeros((cell.dimension, size * cell.basis), np.int64)
@@ -84,4 +95,4 @@ class Tiling:
     def occupied(self, tiles: slice) -> Array:
         """Which bits of these tiles' words are sites, with shape (tiles, ROWS * COLUMNS)."""
         row, column = np.repeat(ROW_ORDER, COLUMNS), np.tile(np.arange(COLUMNS), ROWS)
-        return (column < self.table[tiles, :1]) & (row < self.table[tiles, 1:2])
+        return (column < self.table[tiles, WIDTH, None]) & (row < self.table[tiles, HEIGHT, None])

@@ -54,22 +54,25 @@ class Value:
         word = self._new(self.builder.shuffle_vector(self.code, self.code, _TILE(taken)))
         return word >> dx if dx >= 0 else word << -dx
 
-    def row(self, number: "Value | int") -> "Value":
-        """The word with this row of `self` in every row."""
-        number = self._new(_code(number))
-        place = (number >> 1) + (number & 1) * (ROWS // 2)
+    def row(self, place: "Value | int") -> "Value":
+        """The word that has the row at this place of `self` in every row."""
         return self._new(self._in_every_row(self.builder.extract_element(self.code, _code(place))))
+
+    def only_row(self, place: "Value | int") -> "Value":
+        """`self` with only the row at this place of the word."""
+        return self._where(self.builder.icmp_signed("==", _TILE(list(range(ROWS))), self._alike(place)))
 
     def rows(self, comparison: str, number: "Value | int") -> "Value":
         """`self` with only the rows whose number compares so with `number`."""
-        kept = self.builder.icmp_signed(comparison, _TILE(ROW_ORDER), self._alike(number))
+        return self._where(self.builder.icmp_signed(comparison, _TILE(ROW_ORDER), self._alike(number)))
+
+    def _where(self, kept: Any) -> "Value":
         return self._new(self.builder.select(kept, self.code, _TILE(None)))
 
-    def any(self) -> "Value":
-        """1 if the word has a bit set, or else 0."""
-        rows = self.builder.icmp_unsigned("!=", self.code, _TILE(None))
-        flags = self.builder.bitcast(rows, ir.IntType(ROWS))
-        return self._new(self.builder.zext(self.builder.icmp_unsigned("!=", flags, flags.type(0)), _NUMBER))
+    def differs(self, other: "Value") -> "Value":
+        """A number with one bit for each row, which is set if the two words differ there."""
+        rows = self.builder.icmp_unsigned("!=", self.code, other.code)
+        return self._new(self.builder.zext(self.builder.bitcast(rows, ir.IntType(ROWS)), _NUMBER))
 
     def columns(self) -> "Value":
         """The word whose first `self` columns are set."""
@@ -88,22 +91,24 @@ class Value:
 
 
 class Memory:
-    """An array of words, or of int32 numbers counted as if it were flat. No index is checked."""
+    """An array of words, or of int32 numbers that are not negative. It is flat, and no index is checked."""
 
     def __init__(self, builder: Any, data: Any, of_words: bool) -> None:
         self.builder, self.of_words = builder, of_words
-        self.data = builder.bitcast(data, _TILE.as_pointer()) if of_words else data
+        self.data = builder.bitcast(data, (_TILE if of_words else _ROW).as_pointer())
 
-    def _address(self, index: Value | int) -> Any:
-        return self.builder.gep(self.data, [_code(index)])
+    def after(self, skipped: Value) -> "Memory":
+        """The part that follows so many bytes."""
+        start = self.builder.bitcast(self.data, ir.IntType(8).as_pointer())
+        return Memory(self.builder, self.builder.gep(start, [skipped.code]), self.of_words)
 
     def __getitem__(self, index: Value | int) -> Value:
-        code = self.builder.load(self._address(index), align=4)
-        return Value(self.builder, code if self.of_words else self.builder.sext(code, _NUMBER))
+        code = self.builder.load(self.builder.gep(self.data, [_code(index)]), align=4)
+        return Value(self.builder, code if self.of_words else self.builder.zext(code, _NUMBER))
 
-    def __setitem__(self, index: Value | int, value: Value) -> None:
-        code = value.code if self.of_words else self.builder.trunc(value.code, ir.IntType(32))
-        self.builder.store(code, self._address(index), align=4)
+    def __setitem__(self, index: Value | int, value: Value | int) -> None:
+        code = _code(value) if self.of_words else self.builder.trunc(_code(value), _ROW)
+        self.builder.store(code, self.builder.gep(self.data, [_code(index)]), align=4)
 
 
 class _StencilType(types.Dummy):
