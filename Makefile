@@ -38,6 +38,7 @@ test-slurm: .venv/has-slurm
 
 benchmark: .venv/has-benchmark
 	$(BIN)/python benchmarks/sampler.py
+	$(BIN)/python benchmarks/crossover.py
 
 benchmark-scaling: .venv/has-run
 	$(BIN)/python benchmarks/scaling.py

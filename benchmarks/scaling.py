@@ -9,7 +9,7 @@ from pathlib import Path
 
 import histerr
 
-SHORT = "n_samples: [10, 30, 100]\nreference: {n_samples: 220}"  # at full length, "sites" takes an hour
+SHORT = "n_samples: [10, 30, 100]\nreference: {n_samples: 220}"  # at full length, the last case takes hours
 # The first case fills an empty numba cache, which the others then use.
 CASES = {
     "cold": ("paper", ""),
@@ -19,6 +19,7 @@ CASES = {
     "samples": ("paper", "n_samples: [10, 20, 50, 100, 200, 500, 10000]"),
     "short": ("paper", SHORT),
     "sites": ("paper", f"{SHORT}\nsize: 316"),
+    "sites-on-lanes": ("paper", f"{SHORT}\nsize: 316\nengine: lanes"),
 }
 
 

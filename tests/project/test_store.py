@@ -1,9 +1,8 @@
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from histerr.project import cost, study
+from histerr.project import cost
 from histerr.simulation.engines.choice import STREAM_REVISIONS
 from projects import study_of
 
@@ -31,14 +30,21 @@ def test_each_block_is_read_from_the_shortest_stored_run_that_is_long_enough(tmp
     assert [Path(block.path).parent.name for block in blocks] == [f"n{length}" for length in folders]
 
 
-def test_auto_stays_with_the_samples_that_an_earlier_release_made(tmp_path, monkeypatch):
-    monkeypatch.setattr(study, "choose_engine", lambda system, engine: "scalar")
-    fresh = study_of(outdir=tmp_path)
-    assert fresh.settings["engine"] == "scalar"
-    block = fresh.blocks["samples"][0]
-    store(replace(block, path=block.path.replace("-scalar-", "-lanes-")))
-    assert study_of(outdir=tmp_path).settings["engine"] == "lanes"
-    assert study_of(outdir=tmp_path, engine="scalar").settings["engine"] == "scalar"
+@pytest.mark.parametrize(("size", "earlier"), [(316, "lanes"), (3000, "scalar")])
+def test_auto_stays_with_the_samples_that_an_earlier_release_made(tmp_path, size, earlier):
+    def chosen(**more):
+        return study_of(outdir=tmp_path, size=size, n_seeds=4, **more)
+
+    assert chosen().settings["engine"] == "tiles"
+    store(chosen(engine=earlier).blocks["samples"][0])
+    assert chosen().settings["engine"] == earlier
+    assert chosen(engine="tiles").settings["engine"] == "tiles"
+
+
+def test_small_blocks_still_give_the_reference_enough_runs_for_its_errors(tmp_path):
+    blocks = study_of(outdir=tmp_path, size=3000, n_seeds=4).blocks
+    assert [len(block.runs) for block in blocks["samples"]] == [1] * 4
+    assert sum(len(block.runs) for block in blocks["reference"]) == 9 * 32
 
 
 def test_the_notice_counts_only_what_is_missing(tmp_path):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from histerr.simulation.engines.counting import add_to_tally, read_tally
-from histerr.simulation.engines.flooding import flood, make_links
+from histerr.simulation.engines.lane_counting import add_to_tally, read_tally
+from histerr.simulation.engines.lane_flooding import flood, make_links
 from histerr.simulation.engines.random_bits import make_coin, seed_generators, toss
 from histerr.simulation.engines.words import allocate
 from histerr.simulation.lattices import LATTICES, Lattice

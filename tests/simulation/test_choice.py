@@ -11,6 +11,9 @@ from histerr.simulation.models import System
     ("lattice", "size", "now", "before"),
     [
         ("square", 100, "lanes", "lanes"),
+        ("honeycomb", 127, "lanes", "lanes"),
+        ("triangular", 128, "tiles", "lanes"),
+        ("cubic", 28, "tiles", "lanes"),
         ("square", 316, "tiles", "lanes"),
         ("honeycomb", 1000, "tiles", "lanes"),
         ("square", 4096, "tiles", "scalar"),

@@ -1,32 +1,38 @@
-"""What the engines cost, from the system alone. docs/cluster.md has the measurements."""
+"""What the engines cost, from the system alone. `make benchmark` prints the model beside measurements."""
+
+import math
 
 from histerr.simulation.engines.choice import LANES, PILOTS, tile_words
 from histerr.simulation.models import System
+from histerr.simulation.plan import MAX_STRIDE
 
-PILOT_STRIDES = {"lanes": 40, "tiles": 100, "scalar": 64}
+PILOT_STRIDES = {"lanes": 40, "tiles": 72, "scalar": 96}  # the usual length of a pilot
 
 
 def step_seconds(system: System, engine: str, runs: int) -> float:
-    """One step of a block of `runs` runs. A flood needs more passes on a wider lattice."""
+    """One step of `runs` runs."""
+    cell = system.cell
     if engine == "scalar":
         return runs * system.bonds * 11e-9
-    if engine == "tiles":
-        return runs * tile_words(system) * len(system.cell.bonds) * LANES * 0.33e-9
-    return -(-runs // LANES) * system.bonds * 45e-9 * (1 + system.sites**0.5 / 70)
+    if engine == "tiles":  # layers and larger cells take more visits, or longer ones
+        return runs * tile_words(system) * len(cell.bonds) * 145e-9 * cell.basis**0.5 * (cell.dimension - 1)
+    sweeps = 1 + system.sites**0.5 / 30  # a flood needs more of them on a wider lattice
+    return math.ceil(runs / LANES) * system.bonds * 45e-9 * sweeps
 
 
 def expected_stride(system: System, engine: str) -> float:
     """The stride at the critical point, where it is longest."""
-    if system.first_order:
-        return 1000
-    at_100, exponent = {2: (14, 0.35), 3: (100, 0.6), 4: (450, 0.95)}[system.states]
     if system.cell.dimension > 2:
-        at_100, exponent = 36, 0.5
-    return max(8, at_100 * (system.size / 100) ** exponent) * (2 if engine == "scalar" else 1)
+        at_100, exponent = (MAX_STRIDE, 0.0) if system.first_order else (40, 0.5)
+    else:
+        at_100, exponent = {2: (14, 0.35), 3: (100, 0.6)}.get(system.states, (400, 0.95))
+    stride = at_100 * (system.size / 100) ** exponent * max(1, system.states / 4) ** 2.5
+    stride = max(6, stride) * (2 if engine == "scalar" else 1)
+    return min(stride, MAX_STRIDE) if system.first_order else stride
 
 
 def pilot_steps(system: System, engine: str) -> float:
-    return PILOT_STRIDES[engine] * expected_stride(system, engine)
+    return max(PILOTS[engine].first_steps, PILOT_STRIDES[engine] * expected_stride(system, engine))
 
 
 def pilot_seconds(system: System, engine: str) -> float:

@@ -14,7 +14,7 @@ TILE_BLOCK_BONDS = 2**24  # in all the runs of an Ising block, which then takes 
 STREAM_REVISIONS = {"lanes": 1, "tiles": 1, "scalar": 1}
 LANES_MEMORY_LIMIT = 1.5e9  # bytes; `auto` never takes the lanes above this
 # By dimension, the size from which a run costs less on the tiles. `benchmarks/crossover.py` measures it.
-TILES_FROM = {2: 200, 3: 64}
+TILES_FROM = {2: 128, 3: 28}
 
 
 class Pilot(NamedTuple):
@@ -25,7 +25,7 @@ class Pilot(NamedTuple):
     strides: int  # the least length of each run
 
 
-PILOTS = {"lanes": Pilot(LANES, 384, 8), "tiles": Pilot(8, 1024, 64), "scalar": Pilot(16, 2048, 64)}
+PILOTS = {"lanes": Pilot(LANES, 384, 8), "tiles": Pilot(8, 768, 48), "scalar": Pilot(16, 2048, 64)}
 
 
 def colour_planes(states: int) -> int:

@@ -17,8 +17,8 @@ from histerr.simulation.engines.cluster_step import (
     shift_marked,
 )
 from histerr.simulation.engines.compiling import inline_piece, piece
-from histerr.simulation.engines.counting import add_to_tally, read_tally
-from histerr.simulation.engines.flooding import Links, flood
+from histerr.simulation.engines.lane_counting import add_to_tally, read_tally
+from histerr.simulation.engines.lane_flooding import Links, flood
 from histerr.simulation.engines.random_bits import toss
 from histerr.simulation.engines.words import Word, fill, load, store
 
