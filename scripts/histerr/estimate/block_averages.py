@@ -12,8 +12,10 @@ from histerr.arrays import Floats
 from histerr.stats.weights import normalize
 
 MOST_BLOCKS = 4096
-PIECE = 1 << 17  # weights held at once
+PIECE = 1 << 16  # weights held at once
 TARGETS_AT_ONCE = 128
+
+Stretch = tuple[int, int, int]  # the first row, the row after the last, and the rows in a block
 
 
 def block_size(rows: int, most_blocks: int = MOST_BLOCKS) -> int:
@@ -34,30 +36,39 @@ def block_averages(
         return
     for first in range(0, len(coefficients), TARGETS_AT_ONCE):
         some = coefficients[first : first + TARGETS_AT_ONCE]
-        log_weights, averages = sum_blocks(terms, some, columns, size)
-        for target, weights in enumerate(normalize(log_weights.T)):
-            yield weights, np.ascontiguousarray(averages[:, target].T)
+        log_weights, averages = sum_blocks(terms, some, columns, [(0, len(terms[0]), size)])
+        yield from zip(normalize(log_weights), averages, strict=True)
+
+
+def pieces(stretches: Sequence[Stretch], width: int) -> Iterator[Stretch]:
+    """Cut stretches into pieces of equal blocks that fit the cache, with `width` numbers for each row."""
+    for first, last, size in stretches:
+        whole, step = last - (last - first) % size, size * max(PIECE // (size * width), 1)
+        yield from ((start, min(start + step, whole), size) for start in range(first, whole, step))
+        if whole < last:
+            yield whole, last, last - whole
 
 
 def sum_blocks(
-    terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats], size: int
+    terms: Sequence[Floats], coefficients: Floats, columns: Sequence[Floats], stretches: Sequence[Stretch]
 ) -> tuple[Floats, Floats]:
-    """The blocks' log weights (blocks, targets), and their averages (blocks, targets, columns)."""
-    rows = len(terms[0])
-    whole = rows // size * size
-    step = size * max(PIECE // (size * len(coefficients)), 1)
-    pieces = [(start, min(start + step, whole)) for start in range(0, whole, step)]
-    log_weights, averages = [], []
-    for start, stop in pieces + [(whole, rows)] * (whole < rows):
-        shape = (-1, min(size, stop - start))
-        exponent = coefficients[:, :1] * terms[0][start:stop].reshape(shape)[:, None]
-        for k in range(1, len(terms)):
-            exponent += coefficients[:, k, None] * terms[k][start:stop].reshape(shape)[:, None]
-        largest = exponent.max(axis=-1, keepdims=True)
-        exponent -= largest
-        weights = np.exp(exponent, out=exponent)
-        values = [np.ones(stop - start), *(column[start:stop] for column in columns)]
-        sums = weights @ np.stack(values, axis=-1).reshape(*shape, len(values))
-        log_weights.append(largest[..., 0] + np.log(sums[..., 0]))
-        averages.append(sums[..., 1:] / sums[..., :1])
-    return np.concatenate(log_weights), np.concatenate(averages)
+    """The blocks' log weights (targets, blocks), and their averages (targets, columns, blocks)."""
+    targets, done = len(coefficients), 0
+    blocks = sum(-(-(last - first) // size) for first, last, size in stretches)
+    largest, sums = np.empty((targets, blocks)), np.empty((targets, 1 + len(columns), blocks))
+    for start, stop, size in pieces(stretches, targets):
+        rows, count = np.array([term[start:stop] for term in terms]), (stop - start) // size
+        # The shape is (blocks, rows, targets). The longer of the last two is laid out fastest in memory.
+        if targets > size:
+            exponent = (rows.T @ coefficients.T).reshape(count, size, targets)
+        else:
+            exponent = (coefficients @ rows).reshape(targets, count, size).transpose(1, 2, 0)
+        top = exponent.max(axis=1, keepdims=True)
+        exponent -= top
+        values = np.array([np.ones(stop - start), *(column[start:stop] for column in columns)])
+        products = values.reshape(-1, count, size).transpose(1, 0, 2) @ np.exp(exponent, out=exponent)
+        largest[:, done : done + count], sums[..., done : done + count] = top[:, 0].T, products.T
+        done += count
+    largest += np.log(sums[:, 0])
+    sums[:, 1:] /= sums[:, :1]
+    return largest, sums[:, 1:]

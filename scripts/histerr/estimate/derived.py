@@ -13,6 +13,7 @@ from histerr.estimate.target import Errors
 
 ENERGY, HEAT, FREE_ENERGY = "energy", "specific_heat", "free_energy"
 ORDER, ORDER_2, ORDER_4 = "order_parameter", "order_parameter^2", "order_parameter^4"
+LARGEST_ORDER = 1e70
 PROBE = 3.0  # standard errors, out to which a function must be close to a parabola
 SECOND_ORDER = 1.4  # 1.96 times this many standard deviations hold 95% of a squared normal
 
@@ -36,6 +37,10 @@ class Quantities(NamedTuple):
 
 
 def order_series(order_parameter: Floats) -> dict[str, Floats]:
+    if (largest := np.abs(order_parameter).max()) and not 1 / LARGEST_ORDER < largest < LARGEST_ORDER:
+        raise HisterrError(
+            f"order_parameter reaches {largest:g}, whose fourth power is out of range. Rescale it."
+        )
     square = order_parameter**2
     return {ORDER: np.abs(order_parameter), ORDER_2: square, ORDER_4: square**2}
 

@@ -1,7 +1,7 @@
 """From one target's weights to an estimate and its 95% interval."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -107,24 +107,30 @@ def regression(found: Estimate, on: Floats) -> tuple[float, float]:
     return cross / other, min(cross / own * cross / other, 1.0)
 
 
-def interval(found: Estimate, prediction: Prediction, rows: float, tau: float) -> tuple[float, float]:
+@lru_cache(maxsize=64)
+def _student(freedom: float) -> float:
+    return float(stdtrit(freedom, 0.975))
+
+
+def freedom(rows: float, tau: float) -> float:
+    """The degrees of freedom of a variance that is summed over 6 tau lags each way."""
+    return rows / (12 * tau - 5)
+
+
+def interval(found: Estimate, prediction: Prediction, degrees: float) -> tuple[float, float]:
     """The 95% interval: on each side, the wider of the run's own bar and the model's.
 
     A run that has missed the tail shows a small error just when it is furthest off, and it falls short.
     So the outer end is the cautious model's mean error plus its 95% spread.
     """
-    # A variance summed over 6 tau lags each way has rows / 12 tau degrees of freedom. Half are granted,
-    # because the short runs that pass as long enough are those whose tau came out low.
-    factor = stdtrit(max(rows / (24 * tau - 11), 1), 0.975)
+    factor = _student(max(degrees, 1))
     # What the model does not explain is noise, measured mostly on the few heaviest blocks.
-    noise = (
-        max(factor, stdtrit(max(found.carriers, 3), 0.975)) * found.error * np.sqrt(1 - prediction.explained)
-    )
+    noise = max(factor, _student(max(found.carriers, 3))) * found.error * np.sqrt(1 - prediction.explained)
     ends = []
     for side in (-1, 1):
         # The Cornish-Fisher term of a studentized mean, taken only where it widens the bar, and
         # doubled because the runs that fall short also show the least skewness.
-        own_factor = factor + np.clip(side * found.skewness, 0, 1) * (2 * factor**2 + 1) / 3
+        own_factor = factor + min(max(side * found.skewness, 0), 1) * (2 * factor**2 + 1) / 3
         own = own_factor * found.error + max(-side * found.bias, 0)
         model = prediction.cautious if side * prediction.outward >= 0 else prediction.likely
         modelled = np.hypot(factor * model.spread, noise) + max(side * model.shortfall, 0)

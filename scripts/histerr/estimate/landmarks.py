@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from histerr.estimate.result import Curves
 
 SLOPE_STEP = 0.02  # of the grid's spacing
+END_PRECISION = 0.002  # of the distance from the zero to an end of its interval
 
 
 class Landmark(NamedTuple):
@@ -50,11 +51,16 @@ class Point(NamedTuple):
 def _zero(curve: Callable[[float], Point], grid: Floats, i: int) -> tuple[float, float, float, bool]:
     """Where a curve falls through zero between grid[i] and the next, the interval, and the verdict."""
 
-    def solve(part: Callable[[Point], float], a: float, b: float, precision: float) -> float:
+    def solve(part: Callable[[Point], float], a: float, b: float, origin: float, precision: float) -> float:
+        """To a `precision` that is relative to the distance from `origin`."""
+        known = {a - origin: a, b - origin: b}  # exactly, since the curve remembers them
         try:
-            return float(brentq(lambda T: part(curve(T)), a, b, xtol=precision * abs(b - a)))
+            root = brentq(
+                lambda x: part(curve(known.get(x, origin + x))), *known, xtol=1e-14 * a, rtol=precision
+            )
         except ValueError:  # the curve is not defined on the way
             return np.nan
+        return float(known.get(root, origin + root))
 
     def end(clearance: Callable[[Point], float], outward: Floats) -> float:
         inner = T
@@ -64,15 +70,15 @@ def _zero(curve: Callable[[float], Point], grid: Floats, i: int) -> tuple[float,
                 for _ in range(4):
                     middle = (inner + outer) / 2
                     if curve(middle).trusted and clearance(curve(middle)) > 0:
-                        return solve(clearance, inner, middle, 1e-3)
+                        return solve(clearance, inner, middle, T, END_PRECISION)
                     inner, outer = (middle, outer) if curve(middle).trusted else (inner, middle)
                 break
             if clearance(curve(outer)) > 0:
-                return solve(clearance, inner, outer, 1e-3)
+                return solve(clearance, inner, outer, T, END_PRECISION)
             inner = outer
         return np.nan
 
-    T = solve(lambda point: point.value, grid[i], grid[i + 1], 1e-6)
+    T = solve(lambda point: point.value, grid[i], grid[i + 1], 0.0, 1e-9)
     if np.isnan(T) or not curve(T).trusted:
         return T, np.nan, np.nan, False
     low, high = end(lambda point: point.low, grid[i::-1]), end(lambda point: -point.high, grid[i + 1 :])
@@ -92,7 +98,7 @@ def _slope(before: Findings, after: Findings, name: str) -> Point:
         model = model._replace(
             shortfall=second.shortfall - first.shortfall, spread=abs(second.spread - first.spread)
         )
-    low, high = interval(found, Prediction(model, model, 0.0, 0.0), target.tail.rows, b.tau)
+    low, high = interval(found, Prediction(model, model, 0.0, 0.0), b.degrees)
     return Point(change, scale * low, scale * high, a.row.trusted and b.row.trusted)
 
 

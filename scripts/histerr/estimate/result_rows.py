@@ -20,9 +20,10 @@ from histerr.estimate.derived import (
     propagate,
 )
 from histerr.estimate.energy_model import ModelError
-from histerr.estimate.intervals import Estimate, Prediction, interval, regression
+from histerr.estimate.intervals import Estimate, Prediction, freedom, interval, regression
 from histerr.estimate.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN, Tail
 from histerr.estimate.target import Mean, Target
+from histerr.stats.timeseries import INDEPENDENT
 
 FURTHEST_TESTED = 5.0  # the shift beyond which an untrusted energy gets no interval
 NO_ERROR = ModelError(0.0, 0.0)
@@ -48,7 +49,7 @@ class Finding(NamedTuple):
     estimate: Estimate
     prediction: Prediction
     unit: float
-    tau: float
+    degrees: float  # of freedom of the error
     within: bool  # whether the interval stays inside the range of the samples
 
 
@@ -129,14 +130,20 @@ class Findings:
     ) -> Finding:
         """`bounds` are what the quantity cannot exceed by its definition."""
         target, zero, unit = self.target, mean.zero, mean.unit
-        found = found._replace(uncorrected=float(np.clip(found.uncorrected, *bounds)))
-        bias = np.clip(found.bias, found.uncorrected - bounds[1], found.uncorrected - bounds[0])
-        found = found._replace(bias=float(bias) if target.corrects_bias else 0.0)
+        least, most = bounds
+        plain = min(max(found.uncorrected, least), most)
+        bias = min(max(found.bias, plain - most), plain - least) if not target.joined else 0.0
+        found = found._replace(uncorrected=plain, bias=bias)
         if target.surrounded:
             seen = ModelError(-found.bias, 0.0)
             prediction = Prediction(seen, seen, 0.0, 0.0)
         tau = max(target.tail.tau, mean.tau)
-        low, high = np.clip(interval(found, prediction, target.tail.rows, tau), *bounds)
+        # A lone run's correlation is doubled, since short runs pass as long enough when tau comes out low.
+        degrees = freedom(
+            target.tail.rows, tau if target.joined and target.surrounded else 2 * tau - INDEPENDENT
+        )
+        low, high = interval(found, prediction, degrees)
+        low, high = max(low, least), min(high, most)
         row = Row(
             value=zero + unit * (found.uncorrected - found.bias),
             error=unit * found.error,
@@ -147,7 +154,9 @@ class Findings:
             ratio_bias=unit * found.bias,
             finite_sample_error=unit * prediction.likely.shortfall,
         )
-        return Finding(row, found, prediction, unit, tau, mean.extent[0] <= low and high <= mean.extent[1])
+        return Finding(
+            row, found, prediction, unit, degrees, mean.extent[0] <= low and high <= mean.extent[1]
+        )
 
     def _energy(self) -> Finding:
         target = self.target

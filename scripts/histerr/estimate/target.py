@@ -62,7 +62,7 @@ class Target(NamedTuple):
     surrounded: bool  # the samples cover the target on all sides, so no tail is missing
     fewest_visits: float  # independent samples that it takes to trust a surrounded target
     sound: bool
-    corrects_bias: bool = True
+    joined: bool = False  # from several temperatures, for which the ratio bias is not worked out
     free_energy: Mean | None = None
 
 

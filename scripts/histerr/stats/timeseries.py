@@ -54,7 +54,13 @@ def lag_correlation(runs: Array, lag: int = 1) -> tuple[float, float]:
 
 
 def _batch_means(series: Floats, size: int) -> Floats:
-    return series[: len(series) // size * size].reshape(-1, size).mean(axis=1)
+    return series[: len(series) // size * size].reshape(-1, size).sum(axis=1) / size
+
+
+def _variance(series: Floats) -> float:
+    """As `series.var()`, without the overhead that dominates on short series."""
+    deviation = series - series.sum() / len(series)
+    return float(deviation @ deviation) / len(series)
 
 
 def _initial_sequence(series: Floats) -> float:
@@ -70,7 +76,7 @@ def correlation_time(series: Floats) -> float:
     The window of `integrated_time` is unsafe here. The correlations of one run about its own mean add up
     to zero, so a run much too short for its tau could pass for an uncorrelated one.
     """
-    variance = series.var()
+    variance = _variance(series)
     if variance == 0:
         return INDEPENDENT
     size = -(-len(series) // LONGEST_TRANSFORM)
@@ -78,14 +84,14 @@ def correlation_time(series: Floats) -> float:
         tau = _initial_sequence(series)
     else:
         means = _batch_means(series, size)
-        tau = _initial_sequence(means) * size * means.var() / variance
+        tau = _initial_sequence(means) * size * _variance(means) / variance
     tau = max(float(tau), INDEPENDENT)
 
     # A weak, slow mode is lost in the noise of single lags, but shows in the means of long batches.
     size = len(series) // BATCHES
     if size > 10 * tau:
         means = _batch_means(series, size)
-        slow = size * means.var(ddof=1) / (2 * variance)
+        slow = size * _variance(means) * len(means) / (len(means) - 1) / (2 * variance)
         if slow > BATCH_EXCESS * tau:
             return float(slow * 2 * max(_initial_sequence(means), INDEPENDENT))
     return tau

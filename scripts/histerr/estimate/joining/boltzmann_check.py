@@ -12,12 +12,13 @@ import numpy as np
 from scipy.special import expit, stdtr
 
 from histerr.arrays import Floats
+from histerr.estimate.intervals import freedom
 from histerr.estimate.joining.pool import Levels
 from histerr.estimate.joining.timeline import Timeline
 from histerr.estimate.run import Run
 from histerr.stats.multihistogram import solve_log_sizes
 
-FALSE_ALARMS = 0.002  # of sound joins, for the pairs one by one and again for all together
+FALSE_ALARMS = 0.0005  # of sound joins, for the pairs one by one and again for all together
 FEWEST_TO_FIT = 10  # independent samples in the overlap
 FAR_APART = 20.0  # a shift at which no two runs overlap
 GROSS = 2.0  # without overlap, only a factor beyond this shows
@@ -59,7 +60,7 @@ class Pair:
         seen = levels.counts[k : k + 2].any(axis=0)
         self.levels, self.counts = levels.z[seen], levels.counts[k : k + 2, seen]
         self.tau = max(run.above.tau for run in self.runs)
-        self.freedom = max(min(run.above.rows / (12 * run.above.tau - 5) for run in self.runs), 1)
+        self.freedom = max(min(freedom(run.above.rows, run.above.tau) for run in self.runs), 1)
         self.sound = all(run.sound and not run.fault() for run in self.runs)
 
     def fit(self, slope: float) -> Fit | None:
@@ -105,8 +106,8 @@ class Pair:
         return found._replace(mismatch=True)
 
 
-def _unlikely(step: float, error: float, freedom: float, tests: int) -> bool:
-    return bool(2 * stdtr(freedom, -abs(step) / error) < FALSE_ALARMS / tests)
+def _unlikely(step: float, error: float, degrees: float, tests: int) -> bool:
+    return bool(2 * stdtr(degrees, -abs(step) / error) < FALSE_ALARMS / tests)
 
 
 def compare_neighbours(

@@ -143,7 +143,7 @@ class JoinedRuns:
             surrounded=place.surrounded,
             fewest_visits=0,
             sound=place.sound,
-            corrects_bias=False,
+            joined=True,
             free_energy=self._free_energy(T, weighed, place),
         )
 

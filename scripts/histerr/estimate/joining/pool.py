@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from histerr.arrays import Array, Floats
-from histerr.estimate.block_averages import PIECE, sum_blocks
+from histerr.estimate.block_averages import pieces, sum_blocks
 from histerr.estimate.intervals import Average, Weighing
 from histerr.estimate.joining.timeline import Timeline
 from histerr.stats.multihistogram import shares, solve_log_sizes, stiffness
@@ -20,7 +20,7 @@ from histerr.stats.weights import normalize, normalize_with_total, weighted_mean
 
 FINENESS = 256  # levels in the range of energy over which weights change by a factor of e
 WIDEST_STEP = 8.0  # neighbours further apart than this shift share no samples
-TARGETS_AT_ONCE = 32
+BLOCKS_AT_ONCE = 1 << 20  # over all the targets of one pass through the rows
 
 
 class Levels(NamedTuple):
@@ -63,19 +63,18 @@ class Pool:
 
     def __init__(self, z: Floats, shifts: Floats, levels: Levels, timeline: Timeline) -> None:
         self.z, self.levels, self.timeline = z, levels, timeline
-        self._bounds = list(pairwise([0, *np.cumsum(levels.counts.sum(axis=1)).astype(int)]))
+        bounds = pairwise([0, *np.cumsum(levels.counts.sum(axis=1)).astype(int).tolist()])
+        self._stretches = [(*rows, size) for rows, size in zip(bounds, timeline.sizes, strict=True)]
         self._at_level = levels.counts.sum(axis=0)
         log_sizes = solve_log_sizes(levels.z, -shifts, levels.counts)
         self.share, log_p = shares(levels.z, -shifts, log_sizes)
         self._log_density = np.log(self._at_level) - log_p
 
         self._log_p, by_block = np.empty(len(z)), []
-        for (first, last), size in zip(self._bounds, timeline.sizes, strict=True):
-            step = size * max(PIECE // (size * len(shifts)), 1)
-            for start in range(first, last, step):
-                rows = slice(start, min(start + step, last))
-                share, self._log_p[rows] = shares(z[rows], -shifts, log_sizes)
-                by_block.append(np.add.reduceat(share, np.arange(0, len(share), size)))
+        for start, stop, size in pieces(self._stretches, len(shifts)):
+            share, self._log_p[start:stop] = shares(z[start:stop], -shifts, log_sizes)
+            by_block.append(np.add.reduceat(share, np.arange(0, len(share), size)))
+        self._blocks = sum(map(len, by_block))
         # Row j is the influence of each slot on the free energy of run j + 1, but for its sign.
         folded = np.array([timeline.fold(column) for column in np.concatenate(by_block).T])
         self._response = np.linalg.solve(stiffness(self.share, self._at_level), folded[1:])
@@ -85,16 +84,13 @@ class Pool:
 
     def weigh(self, shifts: Floats, columns: Sequence[Array], by_level: Floats) -> Iterator[Weighed]:
         """`by_level` has the means of `columns` at each level."""
-        for first in range(0, len(shifts), TARGETS_AT_ONCE):
-            some = shifts[first : first + TARGETS_AT_ONCE]
+        for some in np.array_split(
+            shifts, min(1 + len(shifts) * self._blocks // BLOCKS_AT_ONCE, len(shifts))
+        ):
             coefficients = np.c_[some, -np.ones(len(some))]
-            sums = [
-                sum_blocks([self.z[a:b], self._log_p[a:b]], coefficients, [x[a:b] for x in columns], size)
-                for (a, b), size in zip(self._bounds, self.timeline.sizes, strict=True)
-            ]
-            log_weights, values = (np.concatenate(parts) for parts in zip(*sums, strict=True))
-            for i, shift in enumerate(some):
-                yield self._weighed(shift, log_weights[:, i], np.ascontiguousarray(values[:, i].T), by_level)
+            blocks = sum_blocks([self.z, self._log_p], coefficients, columns, self._stretches)
+            for shift, log_weights, values in zip(some, *blocks, strict=True):
+                yield self._weighed(shift, log_weights, values, by_level)
 
     def _weighed(self, shift: float, log_weights: Floats, values: Floats, by_level: Floats) -> Weighed:
         weights, log_total = normalize_with_total(log_weights)

@@ -26,19 +26,21 @@ class Timeline:
     def __init__(self, kept: Sequence[Array]) -> None:
         self.sizes = [0] * len(kept)  # rows a block, for each run
         slots: list[Array] = [np.empty(0)] * len(kept)
-        ends, waiting = [0], sorted(range(len(kept)), key=lambda k: -len(kept[k]))
-        while waiting:
-            beside = [k for k in waiting if len(kept[k]) >= SIMILAR * len(kept[waiting[0]])]
-            size, waiting = block_size(max(kept[k].sum() for k in beside), MOST_SLOTS), waiting[len(beside) :]
+        lengths = np.array([(len(mask), mask.sum()) for mask in kept])  # as given, and as used
+        rows, ends, waiting = lengths[:, 1].tolist(), [0], np.argsort(-lengths[:, 1], kind="stable")
+        while len(waiting):
+            ratios = lengths[waiting] / lengths[waiting[0]]
+            similar = np.all((ratios >= SIMILAR) & (ratios <= 1 / SIMILAR), axis=1)
+            beside, waiting = waiting[similar].tolist(), waiting[~similar]
+            size = block_size(rows[beside[0]], MOST_SLOTS)
             times = [(np.flatnonzero(kept[k])[::size] + size // 2) // size for k in beside]
             occupied = np.unique(np.concatenate(times))
             for k, time in zip(beside, times, strict=True):
-                self.sizes[k], slots[k] = int(size), ends[-1] + np.searchsorted(occupied, time)
+                self.sizes[k], slots[k] = size, ends[-1] + np.searchsorted(occupied, time)
             ends.append(ends[-1] + len(occupied))
         self._groups, self._slots, self._slot = list(pairwise(ends)), slots, np.concatenate(slots)
         self._blocks = np.array([len(slot) for slot in slots])
         self._firsts = np.cumsum(self._blocks) - self._blocks
-        rows = [int(mask.sum()) for mask in kept]
         self._starts = [np.arange(0, n, size) for n, size in zip(rows, self.sizes, strict=True)]
         self._parts = [np.diff(starts, append=n) / n for starts, n in zip(self._starts, rows, strict=True)]
         self._part = np.concatenate(self._parts)
