@@ -33,6 +33,7 @@ SYSTEMS = [
     System("potts", "square", 100, 3),
 ]
 TILES_ONLY_FROM = 500_000  # sites, where the other samplers would each take many minutes
+MCISING_LATTICES = ("square", "triangular", "cubic")  # its honeycomb wraps into a torus of another shape
 MCISING_SETTINGS = [("wolff", 2), ("wolff", 4), ("wolff", 8), ("wolff", 16), ("swendsen_wang", 1)]
 SECONDS = 6  # for mcising at 10^4 sites. The engines get shares of that.
 SHARES = {"tiles": 0.2, "lanes": 0.2, "scalar": 0.5}
@@ -119,7 +120,7 @@ def compare(plan: SamplingPlan) -> dict[str, list[float]]:
         modelled[engine] = 1e6 * step_seconds(system, engine, chains.runs) / chains.runs
         if isinstance(chains, Lanes | Tiles) and (system.model, system.lattice) == ("ising", "square"):
             profiles[f"{system} | {engine}"] = profile(chains)
-    if system.model == "ising" and everyone:
+    if system.model == "ising" and system.lattice in MCISING_LATTICES and everyone:
         # The winner of a short trial is timed afresh, so that its luck in the trial does not count.
         best = min(MCISING_SETTINGS, key=lambda s: measure(mcising_sampler(system, T, *s), seconds / 6).cost)
         timings[f"mcising, {best[1]} × {best[0]}"] = measure(mcising_sampler(system, T, *best), seconds)
