@@ -15,7 +15,7 @@ from histerr.stats.density import Density
 from projects import REPOSITORY
 
 PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
-TUTORIALS = ["docs/tutorial.md"]
+TUTORIALS = ["docs/tutorial.md", "docs/tutorial-binder.md"]
 
 
 def blocks(page, language):
@@ -57,6 +57,18 @@ def test_the_references_examples_run(tmp_path):
     assert names["from_histogram"].table.trusted.all()
 
 
+def test_the_example_of_joining_prints_what_its_page_shows(tmp_path, capsys):
+    assert len(follow_tutorial("docs/joining.md", tmp_path, capsys)["result"].gaps) == 1
+
+
+def test_the_example_of_derived_quantities_gives_the_slope_that_it_claims(tmp_path):
+    table = run_page("docs/derived.md", tmp_path)["result"].table
+    rows = table.pivot(index="T", columns="observable", values="uncorrected")
+    assert np.gradient(np.log(rows.order_parameter), rows.index)[10] == pytest.approx(
+        rows.slope[2.3], rel=0.01
+    )
+
+
 def follow_tutorial(page, folder, capsys):
     """Run it, and check that it prints and draws what the page shows."""
     names = run_page(page, folder)
@@ -71,6 +83,14 @@ def test_the_tutorial_agrees_with_the_exact_solution(tmp_path, capsys):
     exact, good = Density(*log_density(32, 2.0, 2.7)), names["good"]
     assert list(names["exact"].values()) == pytest.approx(exact.mean(np.array(list(names["exact"]))), abs=0.5)
     assert (abs(good.value - exact.mean(good["T"].to_numpy())) < good.high - good.low).all()
+
+
+def test_the_binder_tutorial_finds_the_critical_temperature(tmp_path, capsys):
+    names = follow_tutorial("docs/tutorial-binder.md", tmp_path, capsys)
+    found, peak, T = names["x"], names["peak"], np.linspace(2.27, 2.29, 201)
+    assert T[np.argmax(Density(*log_density(64, 2.27, 2.29)).specific_heat(T))] == pytest.approx(2.2817)
+    assert abs(peak.T - 2.2817) < peak.high - peak.low
+    assert abs(found.T - 2.269185) < found.high - found.low < 0.002
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

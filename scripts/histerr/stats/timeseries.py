@@ -2,6 +2,9 @@
 
 Throughout the package, tau is the integrated time 1/2 + rho(1) + rho(2) + ..., so that 2 tau samples count
 as one independent sample. The paper's tau leaves out the 1/2.
+
+The sum must be cut off where noise takes over, and two rules do that. `integrated_time` suits the average of
+many runs, which is what the pilot has. `correlation_time` is for one series, which may be too short.
 """
 
 import numpy as np

@@ -1,8 +1,8 @@
 """Whether neighbouring runs agree with Boltzmann weights.
 
 The logarithm of the ratio of their histograms must be a straight line in the energy, with the difference of
-their betas as its slope (M. R. Shirts, J. Chem. Theory Comput. 9, 909 (2013)). The *factor* is the measured
-slope over that one. It is fitted without bins, as the odds that a sample came from the hotter run.
+their betas as its slope. This is the ensemble check of the physical_validation package. The *factor* is the
+measured slope over that one. It is fitted without bins, from the odds that a sample came from the hotter run.
 """
 
 from collections.abc import Sequence

@@ -193,8 +193,8 @@ def _localized(warnings: list[str], temperatures: int) -> list[str]:
 
 def _about_breaks(joined: JoinedRuns) -> list[str]:
     return [
-        f"The runs at T = {joined.runs[a].T0:g} and {joined.runs[b].T0:g} overlap too little: they share "
-        f"{int(joined.spans.shared(a, b))} independent samples, and it takes {FEWEST_SHARED}. "
+        f"The runs at T = {joined.runs[a].T0:g} and {joined.runs[b].T0:g} overlap too little: they must "
+        f"share {FEWEST_SHARED} independent samples, but share {int(joined.spans.shared(a, b))}. "
         + (f"Nothing is trusted from {gap.low:.5g} to {gap.high:.5g}, nor is " if gap.low < gap.high else "")
         + (
             "the free energy across. "
