@@ -81,6 +81,10 @@ FAULTS = {
     "per site": (table("E/N", E), "Give --sites N"),
     "rows of two kinds": (table("", ["BOX0:", "BOX1:"] * 500, E), "several kinds take turns"),
     "block averages": (["# Block averages", *table("# MC_STEP Energy_Total", STEP, E)], "block averages"),
+    "hotter than it is set": (
+        [*LJ, "fix 1 all nvt temp 1 1 1", *lammps_run(Temp=1.1 * TEMP, PotEng=E)],
+        "is near 1.[01]",
+    ),
     "Berendsen": ([*LJ, "fix 1 all temp/berendsen 1 1 0.1", *lammps_run(PotEng=E)], "wrong fluctuations"),
     "no thermostat": ([*LJ, "fix 1 all nve", *lammps_run(PotEng=E)], "no fix is a thermostat"),
     "ramp": ([*LJ, "fix 1 all nvt temp 1 1.01 0.1", *lammps_run(PotEng=E)], "ranges from 1 to 1.01"),
@@ -138,6 +142,10 @@ DOUBTS = {
         [*(f"{word} is set" for word in ["cutoff", "box", "seed", "mode", "dt", "skin"] * 5), "E", *E],
         "not know",
     ),
+    "a LAMMPS variable": (
+        [*LJ, *lammps_run(v_enthalpy=E, Volume=VOLUME)],
+        "must be made with the set pressure",
+    ),
     "frozen atoms": (
         [*LJ, "fix 1 all nvt temp 1 1 1", *lammps_run(Temp=0.8 * TEMP, PotEng=E)],
         "frozen atoms",
@@ -167,6 +175,7 @@ SOUND = {
     "a wall that is never felt": table("#! FIELDS ene wall.bias", E, np.where(STEP % 2000 == 0, 0.01, 0)),
     "a count of something": table("step E count", STEP, E, NUMBER),
     "no name that says anything": table("step value", STEP, E),
+    "lasting oscillation": MODES + 10 * np.cos(2.2 * np.arange(ROWS)) + 5 * NOISE,
     "slow chain": chains(1, 5000, memory=0.9),
     "alternating chain": chains(1, 5000, memory=-0.7),
     "ringing thermostat": MODES + 10 * RINGING,
@@ -187,6 +196,14 @@ HOT = thermal(1.1)
 MIXED = {
     "blocks": table("T E", [1.1] * ROWS + [1] * ROWS, [*HOT, *E]),
     "in turn": table("step T E", np.repeat(STEP, 2), [1, 1.1] * ROWS, np.c_[E, HOT].ravel()),
+    "in lower case": table("t e", [1.1] * ROWS + [1] * ROWS, [*HOT, *E]),
+    "LAMMPS run that has lost its last line": [
+        *LJ,
+        "fix 1 all nvt temp 1 1 1",
+        *lammps_run(PotEng=E)[:-1],
+        "fix 1 all nvt temp 1.1 1.1 1",
+        *lammps_run(10_000, PotEng=HOT),
+    ],
     "beta": table("beta E", [1] * ROWS + [0.90909] * ROWS, [*E, *HOT]),
     "comments": ["# T = 1", *E, "# T = 1.1", *HOT],
     "closing comments": [*E, "# that was T = 1", *HOT, "# that was T = 1.1"],
@@ -233,6 +250,23 @@ def test_pressure_as_a_term(command):
     assert_holds(enthalpy, 2 * MODES * 1.05)
     assert_holds(heat, 2 * MODES)
     assert_holds(volume, MODES * 1.05 / 0.5)
+
+
+def test_a_term_per_site_is_not_hidden_by_a_total(command):
+    lines = table("E Volume", E / 100, VOLUME)
+    assert (
+        "--term 100 E --term P Volume in place of --sites"
+        in command(lines, "--T0 1 --sites 100 --json").json["faults"][0]
+    )
+    assert (
+        "values per site" in command(lines, "--T0 1 --term 1 E --term 0.5 Volume --json").json["warnings"][0]
+    )
+
+
+def test_sites_may_repeat_what_the_file_says(command):
+    lines = [*LJ[:2], *lammps_run(PotEng=E / 100)]
+    for options in ("", "--sites 100"):
+        assert_holds(command(lines, f"--T0 1 --to 1 --json {options}").json["table"][0], MODES)
 
 
 def test_chemical_potential_as_a_term(command):
@@ -302,6 +336,8 @@ def test_chains_are_told_apart(command):
         (table("E count", LEVELS, COUNTS), "--T0 1 --discard 5", "neither --discard"),
         (table("E count", LEVELS, COUNTS / 20_000), "--T0 1", "whole numbers"),
         (table("E m", E, NOISE), "--T0 1 --bias V", "no column is called 'V'"),
+        (table("E V", E, VOLUME), "--T0 1 --term 1 E --term 1 V --sites 9", "which terms are per site"),
+        ([*LJ[:2], *lammps_run(PotEng=E)], "--T0 1 --sites 9", "divided by 100"),
         (E, "--T0 1 --term 0 1", "constant"),
     ],
 )

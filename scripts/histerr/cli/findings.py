@@ -121,7 +121,7 @@ class Report:
         terms = [
             f"{factor:+.10g} x ".replace("+1 x ", "+").replace("-1 x ", "-")
             + names[index]
-            + (f" x {first.stage.atoms} atoms" if first.is_per_atom(index) else "")
+            + (f" x {first.stage.atoms} particles" if first.is_per_atom(index) else "")
             for index, factor in choice.terms.items()
         ]
         energy = " ".join([terms[0].removeprefix("+"), *(f"{term[0]} {term[1:]}" for term in terms[1:])])

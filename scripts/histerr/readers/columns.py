@@ -194,8 +194,13 @@ class Columns:
         """Where there are several, a set temperature says more than a measured one."""
         is_angle = {"alpha", "gamma"} & set(map(stem, self.names))
         found = self.having(Role.TEMPERATURE) + ([] if is_angle else self.having(Role.BETA))
+        found += [index for index in self._numbers() if self.names[index] == "t" and self._has_levels(index)]
         found = [index for index in found if not (is_time(self.names[index]) and self._counts(index))]
         return min(found, key=lambda index: len(np.unique(self.sample[:, index])), default=None)
+
+    def _has_levels(self, index: int) -> bool:
+        """Whether the values repeat far more than those of a time would."""
+        return 20 * len(np.unique(self.sample[:, index])) < len(self.sample)
 
     def _watched(self) -> list[int]:
         def matters(index: int) -> bool:

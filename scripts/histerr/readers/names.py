@@ -8,7 +8,7 @@ from functools import cache
 from histerr.readers.units import UNIT_PATTERN
 
 _BRACKETS = re.compile(r"\s*[(\[].*[)\]]\s*$")
-_LAMMPS_PREFIX = re.compile(r"^[cvf]_(?:thermo_)?(?=\w\w|T$)")  # a compute, a variable or a fix
+_LAMMPS_PREFIX = re.compile(r"^[cvf]_(?:thermo_)?(?=\w\w|[THEU]$)")  # a compute, a variable or a fix
 _PER_SITE = r"(?:per|/)[ _]*(?:site|spin|atom|particle|molecule|n)s?\b"
 _KIND = "(?:pot|potential|tot|total|internal)"
 _E = "(?:e|u|en|ene|eng|ener|energy|energies|energie|energia)"

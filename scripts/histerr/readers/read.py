@@ -170,6 +170,8 @@ def _require_spread(table: Table) -> None:
 
 
 def _check_sites(series: Series) -> None:
+    if series.sites and len(series.table.choice.terms) > 1:
+        raise HisterrError("--sites does not say which terms are per site. Put it into their factors.")
     if series.sites is None and series.request.sites not in (None, series.stage.atoms):
         raise HisterrError(
             f"the file says that its energies are divided by {series.stage.atoms}. Leave out --sites."

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
@@ -16,6 +17,7 @@ from histerr.stats.timeseries import correlation_time
 
 FEWEST_ROWS = 10  # at a temperature, for it to count as one of the file's
 MOST_LEVELS = 1000
+RARE = 1e-6  # the probability of a deviation that is no longer put down to chance
 # How far a measured temperature may be from T0, relatively. A long time step alone can make it 1%.
 DOUBTFUL, WRONG = 0.01, 0.02
 
@@ -132,10 +134,11 @@ def offset(measured: Floats, T0: float) -> float:
     measured = measured[np.isfinite(measured)]
     if len(measured) < FEWEST_ROWS:
         return 0.0
-    error = measured.std() * np.sqrt(2 * correlation_time(measured) / len(measured))
+    independent = len(measured) / (2 * correlation_time(measured))
+    chance = -stdtrit(independent, RARE) * measured.std() / np.sqrt(independent)
     # The relative variance is 2 / f, and programs differ by 3 in how they count the f degrees of freedom.
     counting = 1.5 * measured.var() / max(measured.mean(), T0) ** 2
-    return float((abs(measured.mean() - T0) - 5 * error) / T0 - counting)
+    return float((abs(measured.mean() - T0) - chance) / T0 - counting)
 
 
 def _filled(values: Floats) -> Floats:

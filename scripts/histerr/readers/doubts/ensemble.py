@@ -94,8 +94,10 @@ def _verdict(series: Series, index: int, kept: Array | slice, text: str) -> Doub
 def _sum_with(series: Series, factor: str, index: int) -> str:
     """The options that add a term to the energy."""
     columns, terms = series.table.columns, series.table.choice.terms
-    present = [f"--term {own:g} {columns.argument(i)}" for i, own in terms.items() if i != index]
-    return " ".join([*present, f"--term {factor} {columns.argument(index)}"])
+    sites = series.sites or 1
+    present = [f"--term {own * sites:.10g} {columns.argument(i)}" for i, own in terms.items() if i != index]
+    options = " ".join([*present, f"--term {factor} {columns.argument(index)}"])
+    return f"{options} in place of --sites" if series.sites else options
 
 
 def _about_particles(series: Series, varying: dict[int, Floats], kept: Array | slice) -> Iterator[Doubt]:
@@ -125,6 +127,8 @@ def _about_box(series: Series, box: list[int], kept: Array | slice) -> Iterator[
             "energy with --energy, and at constant pressure add pV with --term."
         )
         return
+    if role(name) is Role.ENTHALPY and name.startswith("v_"):
+        yield Doubt(f"{name} must be made with the set pressure. LAMMPS's keyword `enthalpy` is not.")
     if role(name) is Role.ENTHALPY or stem(name) in ("h", "epv", "upv"):
         return
 
@@ -164,8 +168,8 @@ def _way_to_enthalpy(series: Series, volumes: list[int], pressure: float | None)
 def _is_instantaneous(series: Series, enthalpy: int) -> bool:
     """Whether an enthalpy is LAMMPS's, or its excess over an energy follows the measured pressure."""
     columns = series.table.columns
-    if series.format.startswith("LAMMPS") or (
-        columns.names[enthalpy] == "Enthalpy" and _LAMMPS_NAMES & set(columns.names)
+    if columns.names[enthalpy] == "Enthalpy" and (
+        series.format == "LAMMPS" or _LAMMPS_NAMES & set(columns.names)
     ):
         return True
     rows = columns.sample[len(columns.sample) // 2 :]

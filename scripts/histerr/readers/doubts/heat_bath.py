@@ -31,15 +31,21 @@ def _about_temperature(series: Series, measured: Floats) -> Iterator[Doubt]:
     assert series.table.choice.temperature is not None
     label, mean = series.table.columns.label(series.table.choice.temperature), np.nanmean(measured)
     quarters = np.array_split(measured, 4)
-    if max(offset(quarter, float(mean)) for quarter in quarters) > DOUBTFUL:
+    if _is_ramp(measured) or max(offset(quarter, float(mean)) for quarter in quarters) > DOUBTFUL:
         means = [np.nanmean(quarter) for quarter in quarters]
         yield not_steady(f"the mean of {label} wanders between {min(means):.4g} and {max(means):.4g}")
     elif (excess := offset(measured, series.T0)) > DOUBTFUL:
         text = f"T0 is {series.T0:.7g}, but {label} is near {mean:.4g}."
-        if series.T0_is_stated:
+        if series.T0_is_stated and mean < series.T0:
             yield Doubt(f"{text} That is harmless only if frozen atoms are counted in it.")
         else:
-            yield Doubt(f"{text} Give the thermostat's temperature as --T0.", fatal=excess > WRONG)
+            yield Doubt(f"{text} All rows must have been sampled at --T0.", fatal=excess > WRONG)
+
+
+def _is_ramp(measured: Floats) -> bool:
+    """A ramp with little noise has no error bar to be judged by."""
+    varies = len(measured) > FEWEST_ROWS and measured.std() > 0
+    return bool(varies and abs(np.corrcoef(measured, np.arange(len(measured)))[0, 1]) > 0.97)
 
 
 def _sign_of_conservation(series: Series, kept: Array | slice, measured: Floats | None) -> str:

@@ -115,7 +115,8 @@ def _about_chains(series: Series, kept: Array | slice) -> Iterator[Doubt]:
     if chains := _period(series.energy[kept][-ECHO_ROWS:]):
         yield fault(
             f"Each energy resembles the one {chains} rows before it, and not those between. If {chains} "
-            f"chains take turns, tau and the errors are wrong: give --chains {chains}."
+            f"chains take turns, tau and the errors are wrong: give --chains {chains}. If there is one "
+            "chain, its thermostat is locked in an oscillation."
         )
 
 
@@ -125,16 +126,13 @@ def _period(energy: Floats) -> int:
     longest = len(energy) // 8
     if longest < 3:
         return 0
-    # Each lag against the highest before it. The noise of a lag grows with the correlations at all others.
+    # Each lag against the highest before it
     rises = rho[2:longest] - np.maximum(np.maximum.accumulate(rho[1 : longest - 1]), 0)
     lag = int(np.argmax(rises)) + 2
     if min(rises.max(), 2 * (rho[lag] - rho[lag + 1])) < max(SIGNIFICANT / np.sqrt(len(energy)), 0.05):
         return 0
     # An oscillation, such as a thermostat's, dips between its peaks and dies out. Distinct chains persist.
     noise = np.sqrt((1 + 2 * np.sum(rho[lag:longest:lag] ** 2)) / len(energy))
-    between = rho[1:lag]
-    is_flat = between.min() > -max(5 * noise, 0.1 * rho[lag])
-    persists = (
-        10 * lag < len(rho) and rho[10 * lag] > rho[lag] / 2 and np.ptp(between) < rho[lag] / 2 + 5 * noise
-    )
+    is_flat = -rho[1:lag].min() < max(min(5 * noise, 0.3), 0.1 * rho[lag])
+    persists = longest > 10 * lag and rho[lag:longest:lag].min() > rho[lag] / 2
     return lag if is_flat or persists else 0

@@ -76,6 +76,15 @@ def _about_sites(series: Series, spread: float) -> Iterator[Doubt]:
     named_so = is_per_site(series.table.columns.names[choice.energy]) and choice.terms[choice.energy] == 1
     if series.is_per_atom(choice.energy):
         return
+    if len(choice.terms) > 1:  # a total such as pV would hide an energy per site
+        for index in series.table.columns.having(Role.ENERGY):
+            own = abs(choice.terms.get(index, 0)) * series.table.values[index].std()
+            if 0 < own < LEAST_TOTAL_SPREAD * series.unit.k_B * series.T0:
+                label = series.table.columns.label(index)
+                yield Doubt(
+                    f"The energies in {label} look like values per site. If so, their factor must be N."
+                )
+        return
     if sites is None and named_so:
         yield fault("The energies look like values per site, by the name of their column. Give --sites N.")
     elif sites is None and spread < LEAST_TOTAL_SPREAD:

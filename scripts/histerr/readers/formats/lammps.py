@@ -22,6 +22,7 @@ _MULTI = re.compile(r"-{4,} Step\s+(\d+) -+ CPU")
 _YAML = re.compile(r"keywords:\s*\[(.*)\]")
 _HEADER = re.compile(r"\s*(?:\S+\s+)*?(?:Step|TotEng|PotEng)(?:\s|$)")
 _FIELD = re.compile(r"(\S+)\s*=\s*(\S+)")
+_AFTER_A_RUN = re.compile(r"LAMMPS \(|Setting up|\s*((un)?fix|run|minimize|thermo_style|clear)\s")
 _NOT_A_ROW = re.compile(r"\n(?![ \t]*-?\d| *- \[)")
 _NO_YAML = str.maketrans("[],", "   ")
 # What `thermo_modify norm` divides by the number of atoms. An energy from a compute or fix is extensive.
@@ -96,7 +97,7 @@ class _Log:
         elif _is_header(line, is_due):
             self._open(line.split())
         else:
-            if line.startswith("LAMMPS ("):  # the job was killed, and another has begun
+            if _AFTER_A_RUN.match(line):  # the table's closing line is lost, as when the job was killed
                 self.close()
             if self.stretch is None:
                 self.script.take(line)
@@ -157,7 +158,8 @@ class _Log:
         if self.record is None:
             return
         (number, fields), self.record = self.record, None
-        if self.stretch is None or not self.is_multi:
+        names = self.stretch.names if self.stretch is not None and self.is_multi else []
+        if list(fields) != names[: len(fields)]:
             self._open(list(fields), is_multi=True)
         assert self.stretch is not None
         if list(fields) == self.stretch.names:
@@ -187,11 +189,15 @@ def _is_row(line: str, width: int) -> bool:
 def _looks_normalized(stretch: Stretch) -> bool:
     """For screen output in lj units, which does not show `thermo_modify norm`.
 
-    A total energy varies by kT times the root of the number of atoms, and one per atom by kT over that root.
+    The kinetic energy of one atom is 1.5 T. Without it the spread must do: a total energy varies by T times
+    the root of the number of atoms, and one per atom by T over that root.
     """
-    name = next((name for name in ("PotEng", "E_pair", "TotEng") if name in stretch.names), None)
-    if name is None or len(stretch) < 4:
+    if len(stretch) < 2:
         return True
-    settled = slice(len(stretch) // 2, None)
-    T = stretch.column("Temp")[settled].mean() if "Temp" in stretch.names else 1.0
-    return bool(stretch.column(name)[settled].std() < T)
+    T, total, potential = (stretch.column(name)[len(stretch) // 2 :] for name in ("Temp", "TotEng", "PotEng"))
+    if "PotEng" not in stretch.names:
+        potential = (stretch.column("E_pair") + stretch.column("E_mol"))[len(stretch) // 2 :]
+    kinetic = stretch.column("KinEng")[-1] if "KinEng" in stretch.names else total[-1] - potential[-1]
+    if kinetic > 0 and T[-1] > 0:
+        return bool(kinetic < 4 * T[-1])
+    return not np.fmin(potential.std(), total.std()) > np.nan_to_num(T.mean(), nan=1.0)
