@@ -44,6 +44,11 @@ FAULTS = {
     "volume": (table("E Volume", E, VOLUME), "--term 1 E --term P Volume"),
     "volume after row 400": (table("E Volume", E, np.where(STEP < 6000, 200, VOLUME)), "box fluctuates"),
     "box length": (table("E Lz", E, VOLUME), "print the volume"),
+    "several sizes": (
+        table("L E", [16] * 500 + [32] * 500, E * np.repeat([1, 4], 500)),
+        "going by column 1",
+        "--discard 0",
+    ),
     "density": (table("E Density", E, 1 / VOLUME), "box fluctuates"),
     "pV": (table("Potential pV", E, VOLUME), "--term 1 Potential --term 1 pV"),
     "particles": (table("step Nmols energy", STEP, NUMBER, -3 * NUMBER), "--term FACTOR Nmols"),

@@ -15,7 +15,7 @@ _MOST_LISTED = 16
 _RESULT_NAMES = ("energy", "specific_heat")
 _ORDER_NAMES = ("order_parameter", "susceptibility", "binder")
 _NOT_WATCHED = (None, Role.STEP, Role.TIME, Role.MAGNETIZATION, Role.PRESSURE)
-SYMBOLS = {"N": Role.PARTICLES, "V": Role.VOLUME}  # letters that often have other meanings
+SYMBOLS = {"N": Role.PARTICLES, "V": Role.VOLUME, "L": Role.LENGTH}  # these often mean other things
 
 
 @dataclass(frozen=True)

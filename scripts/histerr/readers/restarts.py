@@ -36,8 +36,11 @@ def untangle(table: Table, visits: Array) -> list[int]:
         if len(table.lines) < SHORTEST_RUNS * len(starts):
             starts = [0]
         first_lines = table.lines[starts]
+    elif np.all((steps := table.values[table.choice.counter])[1:] > steps[:-1]):
+        first_lines = table.lines[:1]
+        if table.choice.counter not in table.choice.watched:  # it has no more to tell, and may be long
+            del table.values[table.choice.counter]
     else:
-        steps = table.values[table.choice.counter]
         starts = _run_starts(steps)
         first_lines = table.lines[starts]
         table.drop(_rewritten(steps, starts, table.rows_after_breaks()), REWRITTEN)
@@ -51,7 +54,8 @@ def untangle(table: Table, visits: Array) -> list[int]:
 def _markers(table: Table) -> Array:
     """Rows like "-1 -1 -1" that end a run, and the zeros that a killed job left in its array."""
     energy = table.values[table.choice.energy]
-    suspect = np.isin(energy, MARKER_VALUES)
+    lowest, highest = energy.min(), energy.max()
+    suspect = np.isin(energy, [value for value in MARKER_VALUES if lowest <= value <= highest])
     suspect[0] = False  # a wild first row is a transient, which the user may choose to keep
     markers = np.zeros_like(suspect)
     if not suspect.any():

@@ -14,7 +14,7 @@ from histerr.readers.stages import Doubt, fault, not_steady
 from histerr.stats.timeseries import correlation_time
 
 NEGLIGIBLE_BIAS = 0.25  # errors by which it can move a mean, as a wall that is hardly ever touched
-COUPLED = 0.8  # the correlation with the energy from which a column called N or V is taken at its word
+COUPLED = 0.8  # the correlation with the energy from which a column called N, V or L is taken at its word
 _BOX = (Role.VOLUME, Role.LENGTH, Role.DENSITY)
 _LAMMPS_NAMES = {"Temp", "Press", "PotEng", "KinEng", "TotEng", "E_pair"}
 

@@ -42,7 +42,7 @@ def not_a_series(series: Series) -> Doubt | None:
         return fault(
             f"This looks like a histogram, going by {columns.label(named[0])}. Give --counts {counts}."
         )
-    if len(columns.names) == 2 and _is_bell(series.table.values[series.table.choice.energy]):
+    if columns.names == ["", ""] and _is_bell(series.table.values[series.table.choice.energy]):
         return fault(
             f"This looks like a histogram, with the counts in {columns.label(series.table.choice.energy)}. "
             f"Give --counts {columns.argument(series.table.choice.energy)}."
@@ -91,7 +91,10 @@ def _is_bell(values: Floats) -> bool:
     is_low = values.min() >= 0 and max(values[0], values[-1]) < 0.02 * values.max()
     is_smooth = np.abs(np.diff(values)).mean() < 0.4 * values.std()
     above_half = np.convolve(values, np.ones(5) / 5) > values.max() / 2
-    return bool(is_low and is_smooth and np.count_nonzero(np.diff(above_half)) <= 6)
+    is_one_hump = (
+        np.count_nonzero(np.diff(above_half)) <= 6 and values[above_half[2:-2]].sum() > values.sum() / 2
+    )
+    return bool(is_low and is_smooth and is_one_hump)
 
 
 def _is_running_mean(energy: Floats) -> bool:

@@ -56,6 +56,10 @@ def _pieces(source: Source) -> Iterator[tuple[int, str, bool]]:
     """Single lines of text, and stretches of lines that begin like rows, with the first line's number."""
     number = 1
     for block in source.blocks():
+        if not block.encode().translate(None, b"0123456789+-.e \n") and "\n\n" not in f"\n{block}":
+            yield number, block, True  # as nearly all blocks of a long log
+            number += block.count("\n")
+            continue
         done = 0
         for match in _NOT_A_ROW.finditer("\n" + block + ("" if block.endswith("\n") else "\n")):
             start = match.start()
