@@ -12,6 +12,8 @@ _MOST_STRETCHES = 8
 
 def printable(text: str) -> str:
     """Control characters and undecodable bytes spelt out, so that a name cannot restyle the terminal."""
+    if text.replace("\n", "").isprintable():
+        return text
     return "".join(
         ascii(char)[1:-1] if char != "\n" and unicodedata.category(char) in ("Cc", "Cs") else char
         for char in text
