@@ -9,7 +9,6 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
@@ -50,6 +49,7 @@ class Point(NamedTuple):
 
 def _zero(curve: Callable[[float], Point], grid: Floats, i: int) -> tuple[float, float, float, bool]:
     """Where a curve falls through zero between grid[i] and the next, the interval, and the verdict."""
+    from scipy.optimize import brentq  # slow to import, and most calls never need it
 
     def solve(part: Callable[[Point], float], a: float, b: float, origin: float, precision: float) -> float:
         """To a `precision` that is relative to the distance from `origin`."""
