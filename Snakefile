@@ -1,7 +1,7 @@
 """Newman and Palmer, "Error estimation in the histogram Monte Carlo method", from nothing.
 
 `snakemake --cores N` makes everything, and `snakemake --cores N paper` the paper's three figures.
-In the rules, {out} is the config's `outdir`.
+In the rules, {out} is the config's `outdir`, or the folder of an entry of `compare`.
 """
 
 
@@ -25,12 +25,13 @@ report: "workflow/report/workflow.rst"
 # Figures and tables are committed, so a fresh clone has them whatever config.yaml says. Asking for the
 # samples and the work files too is what brings them up to date.
 rule paper:
-    """The paper's three figures."""
+    """The paper's three figures, for the main system and for each entry of `compare`."""
     input:
-        study.files("samples", "reference", "weights"),
-        expand(f"{OUT}/work/{{name}}.npz", name=["reference", "deviations"]),
-        expand(f"{OUT}/tables/{{name}}.csv", name=["calibration", "reference", "z_scores"]),
-        figures(PAPER_FIGURES, OUT),
+        [each.files("samples", "reference", "weights") for each in study.family],
+        expand("{out}/work/{name}.npz", out=STUDIES, name=["reference", "deviations"]),
+        expand("{out}/tables/{name}.csv", out=STUDIES, name=["calibration", "reference", "z_scores"]),
+        [figures(PAPER_FIGURES, out) for out in STUDIES],
+        figures([COMPARISON], OUT) if study.compared else [],
     localrule: True
 
 

@@ -13,6 +13,7 @@ engine: auto      # or lanes, tiles, scalar
 max_stride: 1000  # refuse a system that needs more steps than this between samples
 overlays: true    # add the exact curves and the rule of thumb, which the paper does not show
 outdir: results   # where everything is written
+compare: []       # more systems, such as [{size: 32}, {lattice: triangular}]
 
 weights:              # Figure 1
   size: auto          # 32, or 10 for cubic

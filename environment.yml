@@ -8,7 +8,7 @@ dependencies:
   - python>=3.11
   - snakemake>=9.27
   - numpy>=2.0
-  - scipy>=1.14
+  - scipy>=1.15
   - numba>=0.61
   - matplotlib>=3.9
   - pandas>=2.2

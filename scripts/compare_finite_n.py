@@ -1,7 +1,7 @@
 """Compute the finite-n curves, and the z-scores of the measurements against them."""
 
 from histerr.paper.deviations import Deviations
-from histerr.paper.expectations import finite_n_tables, z_score_table
+from histerr.paper.expectations import agreement_table, finite_n_tables, z_score_table
 from histerr.paper.reference import Reference
 from histerr.paper.solutions import best_density
 from histerr.paper.tables import write_table
@@ -17,3 +17,4 @@ with current_job() as job:
     write_table(curves, job.output.curves)
     write_table(ranges, job.output.ranges)
     write_table(scores, job.output.scores)
+    write_table(agreement_table(data, reference.U, scores), job.output.agreement)

@@ -3,19 +3,12 @@
 from histerr.paper.deviations import Deviations
 from histerr.paper.fitting import fit_curves_table, fits_table
 from histerr.paper.tables import write_table
-from histerr.project.job import current_job, log
+from histerr.project.job import current_job
 
 with current_job() as job:
     data, tolerance = Deviations.load(job.input.deviations), job.params.study.tolerance
     figure_2 = job.params.study.settings["delta_u"]
-    ranges, fits = (
-        data.range_table(tolerance),
-        fits_table(data, figure_2["n"], figure_2["fit_window"], tolerance),
-    )
-    for row in ranges[ranges.note != ""].itertuples():
-        log.warning("n = %d, %s", row.n, row.note)
-    for row in fits[fits.note != ""].itertuples():
-        log.warning("%s, %s: %s", row.figure, row.branch, row.note)
-    write_table(ranges, job.output.range)
+    fits = fits_table(data, figure_2["n"], figure_2["fit_window"], tolerance)
+    write_table(data.range_table(tolerance, job.params.study.system.sites), job.output.range)
     write_table(fits, job.output.fits)
     write_table(fit_curves_table(fits, data), job.output.curves)

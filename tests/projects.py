@@ -22,6 +22,13 @@ def study_of(**settings):
     return Study(load_settings([layer(settings, "--config")]))
 
 
+def store(*items):
+    """Stand-ins for sample files, which planning only looks for."""
+    for item in items:
+        Path(item.path).parent.mkdir(parents=True, exist_ok=True)
+        Path(item.path).touch()
+
+
 def first_release(folder):
     """The first release's files, from the repository's history."""
     archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=REPOSITORY, capture_output=True)

@@ -31,6 +31,12 @@ properties:
   max_stride: {type: integer, minimum: 1, maximum: 100000, default: 1000, description: a whole number from 1 to 100000}
   overlays: {type: boolean, default: true, description: true or false}
   outdir: {type: string, pattern: '^[^{}\n]+$', default: results, description: a folder's path without braces}
+  compare:
+    type: array
+    items: {type: object}
+    maxItems: 20
+    default: []
+    description: "a list of up to 20 sets of changes, such as [{size: 32}, {lattice: triangular}]"
   own_keys: {type: array, items: {type: string}, default: [], description: a list of names}
   weights:
     properties:

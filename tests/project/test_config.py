@@ -3,9 +3,9 @@ import re
 import pytest
 
 from histerr.errors import HisterrError
-from histerr.project.config import layer, load_settings, read_schema
+from histerr.project.config import idle_keys, layer, load_settings, read_schema
 from histerr.project.config_file import read_config
-from projects import REPOSITORY
+from projects import REPOSITORY, study_of
 
 CLEAN = "lattice: square\nsize: 32\nT0: 2.269\nn_samples: [10, 100, 1000]\ndelta_u:\n  span: 5\n"
 
@@ -100,3 +100,53 @@ def test_every_key_is_documented_and_the_shipped_config_is_valid():
         for inner in rule.get("properties", [""])
     }
     assert keys == set(re.findall(r"^\| `([\w.]+)` \|", manual, re.MULTILINE))
+
+
+@pytest.mark.parametrize(
+    ("settings", "meant"), [({"L": 8}, "size"), ({"n": 8}, "n_samples"), ({"weights": {"L": 8}}, "size")]
+)
+def test_the_papers_symbols_lead_to_their_keys(settings, meant):
+    with pytest.raises(HisterrError, match=f"Did you mean {meant}"):
+        study_of(**settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "warned"),
+    [
+        ({}, ""),
+        ({"states": 4}, "states: 4"),
+        ({"states": 4, "model": "potts"}, ""),
+        ({"states": 4, "compare": [{"model": "potts"}]}, ""),
+        ({"compare": [{"states": 4}]}, "states: 4"),
+        ({"compare": [{"size": 100}]}, "Entry 1 of compare"),
+        ({"delta_u": {"fit_window": 9}}, "delta_u.fit_window: 9"),
+    ],
+)
+def test_a_key_with_no_effect_is_warned_of(settings, warned):
+    assert [text.partition(" has no effect")[0] for text in idle_keys(study_of(**settings).settings)] == [
+        warned
+    ] * bool(warned)
+
+
+def test_an_entry_of_compare_is_a_study_of_its_own_on_the_same_store():
+    entries = [{"lattice": "triangular"}, {"size": 8, "delta_u": {"span": 5}}, {"size": 8, "T0": 3}]
+    main, triangular, small, hot = study_of(size=16, delta_u={"n": 20}, compare=entries).family
+    assert triangular.settings["T0"] == 3.641 and triangular.system.size == 16
+    assert small.settings["delta_u"] == main.settings["delta_u"] | {"span": 5}
+    assert small.main == study_of(size=8).main
+    assert hot.settings["outdir"] == small.settings["outdir"] + "-2" == "results/compare/ising-square-L8-2"
+
+
+@pytest.mark.parametrize(
+    ("compare", "message"),
+    [
+        ([{"size": 8}, {"L": 8}], "entry 2 of compare: L is not a setting. Did you mean size"),
+        ([{"size": 1}], "entry 1 of compare: size is 1"),
+        ([{"outdir": "x"}], "outdir cannot differ"),
+        ([{"lattice": "cubic", "model": "potts"}], "entry 1 of compare: No critical temperature"),
+        ([32, 64], "such as"),
+    ],
+)
+def test_a_mistake_in_compare_names_its_entry(compare, message):
+    with pytest.raises(HisterrError, match=message):
+        study_of(compare=compare)

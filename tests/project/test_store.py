@@ -2,15 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from histerr.project import cost
 from histerr.simulation.engines.choice import STREAM_REVISIONS
-from projects import study_of
-
-
-def store(*items):
-    for item in items:
-        Path(item.path).parent.mkdir(parents=True, exist_ok=True)
-        Path(item.path).touch()
+from projects import store, study_of
 
 
 def test_a_new_revision_has_a_new_folder(tmp_path, monkeypatch):
@@ -45,15 +38,3 @@ def test_small_blocks_still_give_the_reference_enough_runs_for_its_errors(tmp_pa
     blocks = study_of(outdir=tmp_path, size=3000, n_seeds=4).blocks
     assert [len(block.runs) for block in blocks["samples"]] == [1] * 4
     assert sum(len(block.runs) for block in blocks["reference"]) == 9 * 32
-
-
-def test_the_notice_counts_only_what_is_missing(tmp_path):
-    def notice(**settings):
-        missing = study_of(outdir=tmp_path, **settings).missing()
-        return cost.long_run_notice([cost.sampling_seconds(item) for item in missing], 2)
-
-    assert notice() is None and "CPU hours" in notice(size=1000)
-    missing = study_of(outdir=tmp_path, size=1000).missing()
-    store(*missing)
-    assert notice(size=1000) is None and notice(size=1000, n_samples=500) is None
-    assert "CPU hours" in notice(size=1000, n_samples=2000)

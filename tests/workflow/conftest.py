@@ -6,10 +6,18 @@ from projects import SMALL_CONFIG, Project, first_release
 
 
 @pytest.fixture(scope="session")
-def finished(tmp_path_factory):
+def workplace(tmp_path_factory):
+    """numba's cache serves only the path at which it was made, so every copy takes its turn here."""
+    return tmp_path_factory.mktemp("workplace") / "a checkout"
+
+
+@pytest.fixture(scope="session")
+def finished(workplace):
     """The whole workflow, run once. Tests that change anything take `project` instead."""
-    project = Project.checkout(tmp_path_factory.mktemp("a checkout"))
-    project.run()
+    workplace.mkdir()
+    output = Project.checkout(workplace).run()
+    project = Project(workplace.rename(workplace.with_name("finished")))
+    project.printed = output
     return project
 
 
@@ -24,5 +32,6 @@ def old_clone(tmp_path_factory):
 
 
 @pytest.fixture
-def project(finished, tmp_path):
-    return finished.copy(tmp_path / "copy")
+def project(finished, workplace):
+    yield finished.copy(workplace)
+    shutil.rmtree(workplace)

@@ -1,7 +1,12 @@
 """Configs that leave little or nothing to fit still give figures, and bad ones stop at once."""
 
+import re
+
+import numpy as np
 import pytest
 
+from histerr.paper.exhibits import EXHIBITS
+from histerr.paper.tables import read_tables
 from projects import Project
 
 pytestmark = pytest.mark.xdist_group("awkward")
@@ -22,7 +27,20 @@ def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
     scores = checkout.table("z_scores")
     assert set(scores.source) == {"exact"} and scores.z.abs().max() < 4
     assert "not tested" in set(checkout.table("claims").verdict)
-    assert "never crossed" in (checkout.results / "report.html").read_text(encoding="utf-8")
+    page = (checkout.results / "report.html").read_text(encoding="utf-8")
+    assert "never crossed" in page and not re.search(r"\bnan\b", re.sub(r"<[^>]*>", " ", page))
+
+    tables = read_tables((checkout.results / "tables").iterdir())
+    for exhibit in EXHIBITS:
+        figure = exhibit.module.draw(tables, True)
+        for axes in figure.axes:  # a line that the legend lists can be seen
+            for line in (line for line in axes.lines if not line.get_label().startswith("_")):
+                seen = np.isfinite(np.array(line.get_ydata(), float)).sum()
+                assert seen > 1 or (seen and line.get_marker() != "None"), (exhibit.name, line.get_label())
+        if exhibit.name == "range":
+            assert figure.axes[1].get_ylim()[0] >= -tables["fits"].T0[0]
+        if exhibit.name == "correlated":
+            assert not any(axes.get_legend() for axes in figure.axes)
 
 
 def test_first_order_is_warned_of_and_then_refused(checkout):

@@ -64,6 +64,12 @@ def test_a_fresh_clone_remakes_its_committed_figures(project, target):
     assert {"plot_weights", "plot_delta_u", "plot_range"} <= set(project.planned(target))
 
 
+def test_unchanged_settings_leave_the_other_results_in_place(finished, project):
+    (project.results / "figures/range.png").unlink()
+    project.run("paper")
+    assert project.outputs() == finished.outputs() and (project.results / "report.html").exists()
+
+
 def test_more_seeds_compute_only_the_new_blocks(project):
     assert project.simulations("--config", "n_seeds=1000") == {}
     assert "reweight" in project.planned("--config", "n_seeds=1000")
@@ -75,6 +81,10 @@ def test_going_back_to_a_lattice_reuses_its_samples(finished, project):
     scores = project.table("z_scores")
     assert set(scores.source) == {"measured"} and scores.z.abs().max() < 4
     assert project.table("calibration").T0[0] == 1.519
+    assert not (project.results / "report.html").exists() and "claims.csv" not in project.outputs()
+    assert (project.results / "outdated/report.html").read_bytes() == (
+        finished.results / "report.html"
+    ).read_bytes()
     assert project.simulations() == {}
     project.run("paper")
     assert_same_outputs(project, finished)

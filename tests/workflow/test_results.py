@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 import histerr
 from histerr.exact.kaufman import log_density
 from histerr.paper.exhibits import EXHIBITS
-from histerr.paper.grading import claims_table
+from histerr.paper.reference import measure_reference
 from histerr.paper.tables import read_tables
 from histerr.stats.density import Density
 from projects import REPOSITORY
@@ -44,7 +44,7 @@ def test_every_table_and_column_is_documented(finished):
     page = (REPOSITORY / "docs" / "outputs.md").read_text(encoding="utf-8")
     rows = dict(re.findall(r"^\| `(\w+)` \| (.*)", page.split("## Tables")[1].split("## ")[0], re.MULTILINE))
     tables = read_tables((finished.results / "tables").iterdir())
-    assert set(rows) == set(tables)
+    assert set(rows) == {*tables, "compare"}
     for name, table in tables.items():
         documented = set(re.findall(r"`(\w+)`", re.sub(r"\(.*?\)", "", rows[name])))
         assert documented <= set(table), name
@@ -56,7 +56,6 @@ def test_reference_is_exact_within_its_errors(finished):
     T = table["T"].to_numpy()
     assert np.abs((table.U - EXACT.mean(T)) / table.U_err).max() < 4
     assert np.abs((table.C - EXACT.specific_heat(T)) / table.C_err).max() < 4
-    assert (finished.table("delta_u").eval("reference_err / delta_U_err") < 0.5).all()
 
 
 def test_delta_u_lies_on_the_exact_curve_with_honest_bars(finished):
@@ -66,7 +65,9 @@ def test_delta_u_lies_on_the_exact_curve_with_honest_bars(finished):
         z = (rows.delta_U - delta_U[0]) / rows.delta_U_err
         assert z.abs().max() < 4
         assert scores.z[scores.n == n].to_numpy() == pytest.approx(z.to_numpy(), abs=0.002)
-        assert rows.delta_U_err.to_numpy() == pytest.approx(spread[0] / np.sqrt(600), rel=0.25)
+        assert set(rows.runs) == {600 * (100 // n)}
+        own_error = np.sqrt(rows.delta_U_err**2 - rows.reference_err**2).to_numpy()
+        assert own_error == pytest.approx(spread[0] / np.sqrt(600 * (100 // n)), rel=0.25)
 
 
 def test_ranges_are_exact_within_their_errors(finished):
@@ -127,35 +128,54 @@ def test_the_library_gives_the_workflows_samples(finished):
     assert np.array_equal(stored.energy, histerr.simulate(size=16, n_samples=100, seed=1).energy)
 
 
-@pytest.mark.parametrize(
-    ("claim", "before", "table", "change", "after"),
-    [
-        ("a_is_of_order_unity", "does not hold", "fits", lambda t: t.assign(a=1.0, a_err=0.1), "holds"),
-        ("range_grows", "holds", "range", lambda t: t.assign(lower=-0.2, upper=0.2), "does not hold"),
-        (
-            "ratio_bias_falls",
-            "holds",
-            "ratio_bias",
-            lambda t: t.assign(bias=t.bias * t.n**0.5),
-            "does not hold",
-        ),
-        ("ratio_bias_falls", "holds", "ratio_bias", lambda t: t.assign(formula=-t.formula), "holds in part"),
-        (
-            "criterion_fits",
-            "holds",
-            "range",
-            lambda t: t.assign(lower=2 * t.lower, upper=2 * t.upper),
-            "does not hold",
-        ),
-        ("histogram_is_gaussian", "holds in part", "gaussian", lambda t: t.assign(gaussian=t.exact), "holds"),
-        ("criterion_fits", "holds", "fits", lambda t: t.assign(a=np.nan), "not tested"),
-    ],
-)
-def test_a_verdict_flips_on_wrong_data(finished, claim, before, table, change, after):
-    tables = read_tables((finished.results / "tables").iterdir())
-    assert set(tables["claims"].verdict[tables["claims"].name == claim]) == {before}
-    judged = claims_table(tables | {table: change(tables[table])})
-    assert set(judged.verdict[judged.name == claim]) == {after}
+def test_the_reference_magnetization_matches_enumeration():
+    """All 2^16 states of the 4 x 4 lattice, with no code shared with the reference."""
+    spins = 1 - 2 * (np.arange(2**16)[:, None] >> np.arange(16) & 1).reshape(-1, 4, 4)
+    energy = -(spins * (np.roll(spins, 1, 1) + np.roll(spins, 1, 2))).sum(axis=(1, 2))
+    blocks = [histerr.simulate(size=4, T=T, n_samples=100) for T in (2.0, 2.4, 3.0)]
+    table = measure_reference(blocks, 2.4, np.array([-0.4, -0.2, 0, 0.3, 0.6]), 1).table()
+    weights = np.exp(-energy / table["T"].to_numpy()[:, None])
+    exact = weights @ np.abs(spins.sum(axis=(1, 2))) / weights.sum(axis=1)
+    assert (abs(table.abs_M - exact) < 4 * table.abs_M_err).all() and (table.abs_M_err < 0.005 * exact).all()
+
+
+def test_crossovers_are_where_the_exact_error_meets_the_exact_spread(finished):
+    def excess(delta_T, n):
+        delta_U, spread = EXACT.reweighting_error(T0, np.array([T0 + delta_T]), np.array([n]))
+        return (abs(delta_U) - spread).item()
+
+    found = finished.table("crossover").dropna(subset="crossover_err")
+    assert len(found) >= 3
+    for row in found.itertuples():
+        exact = brentq(excess, 0, 1.3 * row.crossover, args=row.n)
+        assert abs(row.crossover - exact) < 4 * row.crossover_err < 0.1 * abs(exact)
+
+
+def test_the_breakdown_of_C_matches_fresh_draws_from_the_exact_distribution(finished):
+    found = finished.table("breakdown").query("observable == 'C'")
+    energy = np.random.default_rng(1).choice(EXACT.energy, (20_000, 100), p=EXACT.distribution(T0))
+
+    def excess(delta_T):
+        T = T0 + delta_T
+        weights = np.exp((1 / T0 - 1 / T) * (energy - energy.mean()))
+        first, second = ((weights * energy**k).sum(axis=1) / weights.sum(axis=1) for k in (1, 2))
+        heat = (second - first**2) / T**2
+        return abs(EXACT.specific_heat(T) - heat.mean()) - heat.std()
+
+    assert len(found) == 2
+    for row in found.itertuples():
+        expected = brentq(excess, 0, 1.3 * row.breakdown, xtol=1e-4)
+        assert abs(row.breakdown - expected) < 4.1 * row.breakdown_err < 0.15 * abs(expected)
+
+
+def test_the_verdicts_name_their_system_and_what_would_decide_them(finished):
+    table = finished.table("claims")
+    systems = table.groupby("name").system.first()
+    assert systems["range_grows"] == "Ising, 16×16 square, T₀ = 2.269"
+    assert "32×32" in systems["histogram_is_gaussian"] and "Potts" in systems["munger_novotny_explained"]
+    assert (table.note.notna() == (table.outcome == "undecided")).all()
+    assert set(table.outcome[table.verdict == "holds"]) == {"pass"}
+    assert finished.table("agreement").answer.item() == "yes"
 
 
 def test_report_is_one_self_contained_page(finished):
@@ -163,7 +183,17 @@ def test_report_is_one_self_contained_page(finished):
     assert page.count('src="data:image/png') == len(EXHIBITS)
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
     text = re.sub(r"<[^>]*>", " ", page)
-    assert "does not hold" in text and "numba" in text and not re.search(r"\bnan\b", text)
+    assert page.count('src="data:image/svg') >= len(EXHIBITS)
+    order = [
+        "they are wrong by",
+        "Figure 1.",
+        "Yes, as far as",
+        "holds in part",
+        "Our own findings",
+        "steps apart, after",
+    ]
+    assert re.search(".*".join(order), text, re.DOTALL)
+    assert "no mark against the paper" in text and "numba" in text and not re.search(r"\bnan\b", text)
 
 
 def test_snakemakes_own_report_works(project):

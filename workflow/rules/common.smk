@@ -14,10 +14,11 @@ if (SCRIPTS / "histerr").is_dir():
     sys.path.insert(0, str(SCRIPTS))
 
 from histerr.errors import HisterrError
-from histerr.paper.exhibits import EXHIBITS, PAPER_FIGURES
+from histerr.paper.exhibits import COMPARISON, EXHIBITS, PAPER_FIGURES
 from histerr.project import cost
 from histerr.project.caller import study_for
 from histerr.project.job_environment import prepare_job_environment
+from histerr.project.progress import follow
 from histerr.project.reruns import dependencies
 from histerr.project.scaffold import PROJECT
 
@@ -29,17 +30,24 @@ except HisterrError as error:
     print(f"histerr: {error}", file=sys.stderr)
     sys.exit(1)
 
+follow(workflow, logger, study, config_warnings)
+
 OUT = study.settings["outdir"]
+STUDIES = {each.settings["outdir"]: each for each in study.family}  # the main one, then those of `compare`
 ENVIRONMENT = str(PROJECT / "environment.yml")
-SHORT_ANALYSIS = cost.analysis_is_short(study)
+SHORT_ANALYSIS = all(map(cost.analysis_is_short, study.family))
 ANALYSIS = {
-    "mem_mb": cost.analysis_megabytes(study),
-    "runtime": lambda wildcards, attempt: cost.runtime_minutes(cost.analysis_seconds(study), attempt),
+    "mem_mb": lambda wildcards: cost.analysis_megabytes(STUDIES[wildcards.out]),
+    "runtime": lambda wildcards, attempt: cost.runtime_minutes(cost.analysis_seconds(STUDIES[wildcards.out]), attempt),
 }
 LIGHT = {"mem_mb": 600, "runtime": 5}
 
-# The pilots and blocks of runs that are not stored yet, by their names in samples/.
-MISSING = {item.path.removeprefix(f"{OUT}/samples/").rpartition(".")[0]: item for item in study.missing()}
+# The pilots and blocks of runs that are not stored yet, by their names in samples/, and their limits.
+MISSING, MAX_STRIDE = {}, {}
+for each in reversed(study.family):
+    for item in each.missing():
+        name = item.path.removeprefix(f"{OUT}/samples/").rpartition(".")[0]
+        MISSING[name], MAX_STRIDE[name] = item, each.settings["max_stride"]
 SAMPLING = {
     "mem_mb": lambda wildcards: cost.sampling_megabytes(wanted(wildcards)),
     "runtime": lambda wildcards, attempt: cost.runtime_minutes(cost.sampling_seconds(wanted(wildcards)), attempt),
@@ -56,17 +64,20 @@ def one_of(names):
 
 
 wildcard_constraints:
-    out=one_of([OUT]),
+    out=one_of(STUDIES),
 
 
 def runs(purpose):
     """The sample files of one purpose. A job without any still waits for the pilot, so a clone redoes it."""
-    return study.files(purpose) if purpose else study.main.path
+    return lambda wildcards: STUDIES[wildcards.out].files(purpose) if purpose else study.main.path
 
 
 def stage(name):
     """A job's parameters: the study, and what its results depend on."""
-    return {"study": study, "depends_on": dependencies(study.settings, name)}
+    return {
+        "study": lambda wildcards: STUDIES[wildcards.out],
+        "depends_on": lambda wildcards: dependencies(STUDIES[wildcards.out].settings, name),
+    }
 
 
 def tables(names):
@@ -75,11 +86,3 @@ def tables(names):
 
 def figures(exhibits, folder, suffixes=("pdf", "png")):
     return [f"{folder}/figures/{exhibit.name}.{suffix}" for exhibit in exhibits for suffix in suffixes]
-
-
-onstart:
-    at_once = workflow.resource_settings.cores or workflow.resource_settings.nodes or 1  # a cluster sets no cores
-    planned = [job.params.item for job in workflow.dag.needrun_jobs() if hasattr(job.params, "item")]
-    notice = cost.long_run_notice(list(map(cost.sampling_seconds, planned)), at_once)
-    for message in filter(None, [*config_warnings, *study.cautions, notice]):
-        logger.warning(f"histerr: {message}")

@@ -31,6 +31,7 @@ rule finite_n:
         curves="{out}/tables/finite_n.csv",
         ranges="{out}/tables/finite_n_range.csv",
         scores="{out}/tables/z_scores.csv",
+        agreement="{out}/tables/agreement.csv",
     log:
         "{out}/logs/finite_n.log",
     params:
@@ -42,3 +43,22 @@ rule finite_n:
         ENVIRONMENT
     script:
         "../../scripts/compare_finite_n.py"
+
+
+rule compare_systems:
+    """The ranges of the main system beside those of the entries of `compare`."""
+    input:
+        expand("{folder}/work/deviations.npz", folder=STUDIES),
+    output:
+        "{out}/tables/compare.csv",
+    log:
+        "{out}/logs/compare_systems.log",
+    params:
+        **stage("draw"),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/compare_systems.py"

@@ -1,7 +1,7 @@
 """Each exhibit in histerr/paper/exhibits.py: measure its tables, then draw its figure from tables alone."""
 
 
-for exhibit in EXHIBITS:
+for exhibit in [*EXHIBITS, COMPARISON]:
     if exhibit.makes:
 
         rule:
@@ -36,7 +36,7 @@ for exhibit in EXHIBITS:
                 f"{{out}}/figures/{exhibit.name}.png",
                 caption="../report/caption.rst",
                 category="The paper's figures" if exhibit in PAPER_FIGURES else "Other claims",
-                labels={"figure": exhibit.name},
+                labels={"figure": exhibit.name, "folder": "{out}"},
             ),
         log:
             f"{{out}}/logs/plot_{exhibit.name}.log",

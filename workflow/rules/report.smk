@@ -23,8 +23,8 @@ rule judge:
 rule report_page:
     """Everything in one page."""
     input:
-        tables=tables(["calibration", "range", "fits", "z_scores", "claims"]),
-        images=figures(EXHIBITS, "{out}", ["png"]),
+        tables=tables(["calibration", "range", "fits", "delta_u", "agreement", "claims"]),
+        images=figures(study.exhibits, "{out}", ["png"]),
         template=PROJECT / "workflow/report/report.html.j2",
     output:
         "{out}/report.html",

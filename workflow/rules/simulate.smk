@@ -19,7 +19,7 @@ rule calibrate:
         f"{OUT}/logs/{{missing}}.log",
     params:
         item=wanted,
-        max_stride=study.settings["max_stride"],
+        max_stride=lambda wildcards: MAX_STRIDE[wildcards.missing],
     resources:
         **SAMPLING,
     priority: 2
@@ -39,10 +39,10 @@ rule simulate:
         f"{OUT}/logs/{{missing}}.log",
     params:
         item=wanted,
-        max_stride=study.settings["max_stride"],
+        max_stride=lambda wildcards: MAX_STRIDE[wildcards.missing],
     resources:
         **SAMPLING,
-    priority: lambda wildcards: 2 if wanted(wildcards).simulation == study.main else 1
+    priority: lambda wildcards: 2 if wanted(wildcards).purpose == "samples" else 1
     conda:
         ENVIRONMENT
     script:

@@ -7,12 +7,16 @@ import numpy as np
 import pandas as pd
 
 from histerr.arrays import Array, Floats
-from histerr.paper.ensemble import accurate_range, resampled, resampled_moments, reweighted_energies
+from histerr.paper.ensemble import accurate_range, over_seeds, resampled, reweighted_means
+from histerr.paper.grid import HIGHEST, LOWEST
 from histerr.paper.reference import Reference
 from histerr.paper.stored import Stored
 from histerr.stats.criterion import rule_of_thumb
 
 BRANCHES = {"lower": -1, "upper": 1}
+CROSSED_WELL = 0.7  # of the largest error on the grid: a tolerance that leaves room for an error bar
+ABOVE_NOISE = 8  # standard errors
+MAX_SPAN = 30  # the config allows no more
 
 
 def by_n_and_T(n: Array, delta_T: Floats, **columns: Array | str) -> pd.DataFrame:
@@ -27,16 +31,19 @@ def by_n_and_T(n: Array, delta_T: Floats, **columns: Array | str) -> pd.DataFram
 class Deviations(Stored):
     """`delta_U` and `spread` have shape (1 + replicates, n, T): the measurement, then its replicates.
 
-    A replicate resamples whole runs, here and in the reference, so it carries both errors and the
+    A replicate resamples whole seeds, here and in the reference, so it carries both errors and the
     correlation between the points of a curve.
     """
 
     T0: float
     sigma: float
-    runs: int
+    skewness: float
+    seeds: int
+    runs: Array  # for each n, the number of sub-runs
     n: Array
     delta_T: Floats
     delta_U: Floats
+    delta_U_err: Floats
     spread: Floats
     reference_err: Floats
 
@@ -45,50 +52,93 @@ class Deviations(Stored):
             self.n,
             self.delta_T,
             delta_U=self.delta_U[0],
-            delta_U_err=np.hypot(self.spread[0] / np.sqrt(self.runs), self.reference_err),
+            delta_U_err=self.delta_U_err,
             reference_err=self.reference_err,
             spread=self.spread[0],
             spread_err=self.spread[1:].std(axis=0, ddof=1),
+            runs=self.runs[:, None],
         )
 
     def ranges(self, tolerance: float, branch: str) -> Floats:
         """Shape (1 + replicates, n). NaN where the tolerance is not reached, or is lost in noise."""
-        ranges = accurate_range(self.delta_T, self.delta_U, tolerance, BRANCHES[branch])
-        ranges[0, ranges[0] == 0] = np.nan
-        return ranges
+        return accurate_range(self.delta_T, self.delta_U, tolerance, BRANCHES[branch])
 
-    def range_table(self, tolerance: float) -> pd.DataFrame:
+    def range_table(self, tolerance: float, sites: int) -> pd.DataFrame:
         table, notes = pd.DataFrame({"n": self.n}), [list[str]() for _ in self.n]
-        at_T0 = self.delta_U[0][:, self.delta_T == 0][:, 0]
-        for branch, sign in BRANCHES.items():
-            found = [resampled(column[0], column[1:]) for column in self.ranges(tolerance, branch).T]
+        for branch in BRANCHES:
+            found = [resampled(column) for column in self.ranges(tolerance, branch).T]
             table[[branch, f"{branch}_err"]] = found
-            for note, (value, error), noise in zip(notes, found, at_T0, strict=True):
-                if sign * noise >= tolerance:
-                    note.append(f"{branch}: the tolerance is smaller than the noise; raise it or n_seeds")
-                elif np.isnan(value):
-                    note.append(f"{branch}: the tolerance is never crossed; lower it or raise delta_u.span")
-                elif np.isnan(error):
-                    note.append(f"{branch}: no error bar so near the grid's end; raise delta_u.span")
-        thumb = rule_of_thumb(self.T0, self.sigma)
+            lacking = np.flatnonzero(table[f"{branch}_err"].isna())
+            for index, note in zip(lacking, self._reasons(lacking, branch, tolerance, sites), strict=True):
+                notes[index].append(f"{branch}: {note}")
         return table.assign(
-            tolerance=tolerance, rule_of_thumb=thumb, note=[". ".join(note) for note in notes]
+            tolerance=tolerance,
+            rule_of_thumb=rule_of_thumb(self.T0, self.sigma),
+            note=[". ".join(note) for note in notes],
+            seeds=self.seeds,
+            runs=self.runs,
         )
+
+    def _reasons(self, rows: Array, branch: str, tolerance: float, sites: int) -> list[str]:
+        """Why these n have no range or no error bar, and a `tolerance` that would give them one."""
+        sign = BRANCHES[branch]
+        side = sign * self.delta_T > 0
+        largest = (sign * self.delta_U[0][:, side]).max(axis=1)
+        reached = CROSSED_WELL * (sign * self.delta_U[0] - 3 * self.delta_U_err)[:, side].max(axis=1)
+        noise = self.delta_U_err[:, self.delta_T == 0][:, 0]
+        usable = [row for row in rows if reached[row] > 3 * noise[row]]
+        reasons = []
+        for row in rows:
+            if tolerance < min(3 * noise[row], largest[row]):
+                enough = f"tolerance: {ABOVE_NOISE * noise.max() / sites:.2g}"
+                reasons.append(f"the tolerance is lost in noise; set {enough}, or raise n_seeds")
+                continue
+            fault = "is never crossed" if largest[row] < tolerance else "is only just crossed"
+            remedy = (
+                f"tolerance: {reached[usable].min() / sites:.2g} would do"
+                + self._span(usable, sign, tolerance)
+                if row in usable
+                else "the error on this side is no larger than its noise, so only more n_seeds can show it"
+            )
+            reasons.append(f"the tolerance {fault}; {remedy}")
+        return reasons
+
+    def _span(self, rows: list[int], sign: int, tolerance: float) -> str:
+        """A wider grid, if these curves would reach the tolerance on one, going on as they end."""
+        before, last = (-4, -1) if sign > 0 else (3, 0)
+        curves, end = sign * self.delta_U[0][rows], abs(self.delta_T[last])
+        slopes = (curves[:, last] - curves[:, before]) / (end - abs(self.delta_T[before]))
+        if not (slopes > 0).all():
+            return ""
+        reach = end + ((tolerance / CROSSED_WELL - curves[:, last]) / slopes).max()
+        span = np.ceil(reach / rule_of_thumb(self.T0, self.sigma))
+        possible = span <= MAX_SPAN and LOWEST <= 1 + sign * reach / self.T0 <= HIGHEST
+        return f", or try delta_u.span: {span:.0f}" if possible else ""
 
 
 def measure_deviations(
-    energies: Iterable[Array], n_samples: Sequence[int], reference: Reference, seed: int
+    energies: Iterable[Array],
+    n_samples: Sequence[int],
+    reference: Reference,
+    seed: int,
+    spacing: int | None = None,
 ) -> Deviations:
-    """`energies` yields one run at a time."""
-    estimates = reweighted_energies(energies, n_samples, reference.T0, reference.T)
-    mean, spread = resampled_moments(estimates, np.random.default_rng([seed, 2]))
+    """`energies` yields one seed's run at a time. `spacing` is that of `sub_runs`."""
+    found = over_seeds(
+        (reweighted_means(run, [run], n_samples, reference.T0, reference.T, spacing) for run in energies),
+        np.random.default_rng([seed, 2]),
+    )
+    reference_err = reference.U[1:].std(axis=0, ddof=1)
     return Deviations(
         T0=reference.T0,
         sigma=reference.sigma,
-        runs=len(estimates),
+        skewness=reference.skewness,
+        seeds=found.seeds,
+        runs=found.runs,
         n=np.array(n_samples),
         delta_T=reference.delta_T,
-        delta_U=reference.U[:, None] - mean,
-        spread=spread,
-        reference_err=reference.U[1:].std(axis=0, ddof=1),
+        delta_U=reference.U[:, None] - found.mean[:, :, 0],
+        delta_U_err=np.hypot(found.error[:, 0], reference_err),
+        spread=found.spread[:, :, 0],
+        reference_err=reference_err,
     )

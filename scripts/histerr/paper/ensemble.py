@@ -1,14 +1,20 @@
-"""The errors of reweighting, measured over many independent runs of one system."""
+"""The errors of reweighting, measured over many independent runs of one system.
+
+Each seed gives one long run, which is split into sub-runs of n samples. The sub-runs of a seed are not quite
+independent of each other, so errors always come from the scatter between seeds.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from histerr.arrays import Array, Floats
 from histerr.stats.weights import boltzmann_weights
 
 RESAMPLES = 400
+MAX_SUB_RUNS = 128  # of one seed. With more, the reference's error is all that is left.
 
 
 class Measured(NamedTuple):
@@ -20,11 +26,19 @@ def mean_of_runs(per_run: Array) -> Measured:
     return Measured(float(per_run.mean()), float(per_run.std(ddof=1) / np.sqrt(len(per_run))))
 
 
-def resampled(value: float, replicates: Floats) -> Measured:
-    """A value with its bootstrap error. It has none if a tenth of the replicates gave no result."""
-    found = replicates[np.isfinite(replicates)]
-    usable = np.isfinite(value) and len(found) > 0.9 * len(replicates)
-    return Measured(float(value), float(found.std(ddof=1)) if usable else np.nan)
+def ratio_of_means(top: Array, bottom: Array) -> Measured:
+    """For two quantities from the same seeds, whose noise partly cancels."""
+    if bottom.mean() == 0:
+        return Measured(np.nan, np.nan)
+    ratio = float(top.mean() / bottom.mean())
+    return Measured(ratio, mean_of_runs((top - ratio * bottom) / bottom.mean()).error)
+
+
+def resampled(values: Floats) -> Measured:
+    """A measurement followed by its replicates. It has no error if a tenth of those gave no result."""
+    found = values[1:][np.isfinite(values[1:])]
+    usable = np.isfinite(values[0]) and len(found) > 0.9 * RESAMPLES
+    return Measured(float(values[0]), float(found.std(ddof=1)) if usable else np.nan)
 
 
 def resampling_weights(runs: int, rng: np.random.Generator) -> Iterator[Floats]:
@@ -34,39 +48,83 @@ def resampling_weights(runs: int, rng: np.random.Generator) -> Iterator[Floats]:
         yield np.bincount(rng.integers(runs, size=runs), minlength=runs) / runs
 
 
-def reweighted_energies(runs: Iterable[Array], n_samples: Sequence[int], T0: float, T: Array) -> Floats:
-    """Equation 4 for U, from the first n samples of each run. The shape is (runs, n, T)."""
+def sub_runs(runs: Array, n: int, spacing: int | None = None, most: int = MAX_SUB_RUNS) -> Array:
+    """Split the last axis into (sub-runs, n). A sub-run takes the samples i, i + spacing, and so on.
 
-    def from_histogram(energy: Array) -> Floats:
-        levels, counts = np.unique(energy, return_counts=True)
-        return boltzmann_weights(levels, T0, T, counts) @ levels
+    By default the spacing is as wide as it can be, which removes what correlation the stride has left.
+    """
+    spacing, shape = spacing or runs.shape[-1] // n, runs.shape[:-1]
+    stretches = min(runs.shape[-1] // (n * spacing), most)
+    cut = runs[..., : stretches * n * spacing].reshape(*shape, stretches, n, spacing)[..., :most]
+    return cut.swapaxes(-1, -2).reshape(*shape, -1, n)[..., :most, :]
 
-    return np.array([[from_histogram(run[:n]) for n in n_samples] for run in runs])
+
+def reweighted_means(
+    energy: Array,
+    values: Sequence[Array],
+    n_samples: Iterable[int],
+    T0: float,
+    T: Array,
+    spacing: int | None = None,
+) -> Iterator[Floats]:
+    """Equation 4 for the sub-runs of one seed. For each n, the shape is (sub-runs, values, T)."""
+    levels, level = np.unique(energy, return_inverse=True)
+    weights = boltzmann_weights(levels, T0, T).T.copy() + 1e-300  # no sub-run may weigh nothing
+    series = np.array([np.ones(len(energy)), *values])
+    for n in n_samples:
+        chosen = sub_runs(np.arange(len(energy)), n, spacing)
+        rows = len(series) * len(chosen)
+        entries = (
+            series[:, chosen].ravel(),
+            np.tile(level[chosen].ravel(), len(series)),
+            n * np.arange(rows + 1),
+        )
+        histograms = csr_array(entries, shape=(rows, len(levels)))
+        sums = (histograms @ weights).reshape(len(series), len(chosen), -1)
+        yield (sums[1:] / sums[0]).swapaxes(0, 1)
 
 
-def resampled_moments(estimates: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """The mean and spread over runs (axis 0). Row 0 is from the runs as they are, the rest are replicates."""
-    runs, centre = len(estimates), estimates.mean(axis=0)
-    powers = np.stack([estimates - centre, (estimates - centre) ** 2], axis=1)
-    moments = np.array([np.tensordot(weights, powers, 1) for weights in resampling_weights(runs, rng)])
-    variance = np.maximum(moments[:, 1] - moments[:, 0] ** 2, 0) * runs / (runs - 1)
-    return centre + moments[:, 0], np.sqrt(variance)
+class Ensemble(NamedTuple):
+    """`mean` and `spread` have shape (1 + replicates, n, ...): the measurement, then its replicates."""
+
+    mean: Floats
+    spread: Floats  # the standard deviation of one sub-run's estimate
+    error: Floats  # of mean[0]
+    seeds: int
+    runs: Array  # the number of sub-runs in all, for each n
+
+
+def over_seeds(seeds: Iterable[Iterable[Floats]], rng: np.random.Generator) -> Ensemble:
+    """Each seed yields, for each n, an array of estimates with its sub-runs along the first axis."""
+    moments = []
+    for seed in seeds:
+        by_n = list(seed)
+        moments.append(np.array([[x.mean(axis=0) for x in by_n], [x.var(axis=0) for x in by_n]]))
+    powers, runs = np.array(moments), len(moments) * np.array([len(x) for x in by_n])
+    centre, error = powers[:, 0].mean(axis=0), powers[:, 0].std(axis=0, ddof=1) / np.sqrt(len(powers))
+    powers[:, 0] -= centre
+    powers[:, 1] += powers[:, 0] ** 2
+    weights = np.array(list(resampling_weights(len(powers), rng)))
+    shift, square = np.tensordot(weights, powers, 1).swapaxes(0, 1)
+    # The scatter about the measured mean falls short of the true one by that mean's own variance.
+    spread = np.sqrt(np.maximum(square - shift**2, 0) + error**2)
+    return Ensemble(centre + shift, spread, error, len(powers), runs)
 
 
 def first_crossing(delta_T: Floats, excess: Floats, sign: int) -> Floats:
     """The first delta_T from zero, on the side of `sign`, at which `excess` is no longer negative.
 
-    `excess` has delta_T along its last axis. The result is NaN where it stays negative.
+    `excess` has delta_T along its last axis. The result is NaN where it stays negative, or starts positive.
     """
     from scipy.interpolate import CubicSpline  # takes a second, and most jobs never get here
 
     fine = np.linspace(0, delta_T.max() if sign > 0 else delta_T.min(), 4 * len(delta_T))
-    curve = CubicSpline(delta_T, excess, axis=-1)(fine)
+    curve = excess @ CubicSpline(delta_T, np.eye(len(delta_T)))(fine).T
     after = np.argmax(curve >= 0, axis=-1)[..., None]
     high = np.take_along_axis(curve, after, -1)[..., 0]
     low = np.take_along_axis(curve, np.maximum(after - 1, 0), -1)[..., 0]
     overshoot = np.divide(high, high - low, out=np.zeros_like(high), where=high > low)
-    return np.where(high >= 0, (after[..., 0] - overshoot) * fine[1], np.nan)
+    return np.where(after[..., 0] > 0, (after[..., 0] - overshoot) * fine[1], np.nan)
 
 
 def accurate_range(delta_T: Floats, delta_U: Floats, tolerance: float, sign: int) -> Floats:
@@ -74,14 +132,8 @@ def accurate_range(delta_T: Floats, delta_U: Floats, tolerance: float, sign: int
     return first_crossing(delta_T, sign * delta_U - tolerance, sign)
 
 
-def segments(runs: Array, n: int) -> Array:
-    """Cut each run into as many shorter runs of n samples as fit: shape (runs, pieces, n)."""
-    pieces = runs.shape[1] // n
-    return runs[:, : pieces * n].reshape(len(runs), pieces, n)
-
-
-def ratio_bias(energy: Array, T0: float, T: float) -> Measured:
-    """The mean of P/Q minus the ratio of the means (Equations 22 and 23), for `segments` of runs.
+def ratio_bias(energy: Array, T0: float, T: float) -> Floats:
+    """For each seed, the mean of P/Q minus the ratio of the means (Equations 22 and 23), from `sub_runs`.
 
     Both terms come from the same samples, so their noise cancels to first order.
     """
@@ -89,6 +141,6 @@ def ratio_bias(energy: Array, T0: float, T: float) -> Measured:
     weights = boltzmann_weights(energy.ravel(), T0, T).reshape(energy.shape)
     P, Q = (weights * deviation).sum(axis=-1), weights.sum(axis=-1)
     pooled = P.sum() / Q.sum()
-    by_run = (P / Q - pooled - (P - pooled * Q) / Q.mean()).mean(axis=1)
+    by_seed = (P / Q - pooled - (P - pooled * Q) / Q.mean()).mean(axis=1)
     # The pooled ratio keeps 1 / Q.size of the bias itself.
-    return mean_of_runs(by_run * Q.size / (Q.size - 1))
+    return by_seed * Q.size / (Q.size - 1)

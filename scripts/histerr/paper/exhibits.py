@@ -1,8 +1,8 @@
 """The list of exhibits. An exhibit is one figure, with its tables and the claims that they decide.
 
-Its module defines TITLE, CAPTION and `draw(tables, overlays)`. It may also define `measure(experiment)`,
-which returns the tables in `makes`, and functions marked with `@claim`. The modules are imported only when
-a job needs them, so that planning a run does not wait for matplotlib.
+Its module defines TITLE, CAPTION, EQUATIONS and `draw(tables, overlays)`. It may also define
+`measure(experiment)`, which returns the tables in `makes`, and functions marked with `@claim` or `@finding`.
+The modules are imported only when a job needs them, so that planning a run does not wait for matplotlib.
 """
 
 from dataclasses import dataclass
@@ -42,11 +42,18 @@ EXHIBITS = [
     *PAPER_FIGURES,
     Exhibit("claims.gaussian", ("gaussian",)),
     Exhibit("claims.slope", ("slope",), "samples", (FITS,), shows=("fits",)),
+    Exhibit("claims.saturation", ("saturation",), "samples", (REFERENCE, DEVIATIONS)),
     Exhibit("claims.crossover", ("crossover",), None, (DEVIATIONS, FITS), shows=("delta_u",)),
-    Exhibit("claims.observables", ("observables", "breakdown"), "samples", (REFERENCE, FITS)),
-    Exhibit("claims.correlated", ("correlated",), "correlated", (REFERENCE,)),
+    Exhibit(
+        "claims.observables",
+        ("observables", "breakdown", "breakdown_fits"),
+        "samples",
+        (REFERENCE, DEVIATIONS, FITS),
+    ),
+    Exhibit("claims.correlated", ("correlated", "correlated_range"), "correlated", (REFERENCE,)),
     Exhibit("claims.munger_novotny", ("munger_novotny",), "munger_novotny"),
     Exhibit("claims.ratio_bias", ("ratio_bias",), "samples", (REFERENCE,)),
     Exhibit("claims.statistical_error", ("statistical_error",), "samples", (REFERENCE,)),
     Exhibit("claims.coverage", ("coverage",), "samples", (REFERENCE,)),
 ]
+COMPARISON = Exhibit("figures.fig_compare", shows=("compare", "fit_curves"))  # only if `compare` has entries

@@ -1,84 +1,168 @@
 """From measured values to a verdict on each claim. The paper states no bounds; they are ours."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, stdtrit
 
-from histerr.paper.exhibits import EXHIBITS
-from histerr.paper.least_squares import power_law_exponent
+from histerr.paper.exhibits import EXHIBITS, Exhibit
+from histerr.paper.least_squares import MIN_POINTS, MIN_SPAN, power_law_exponent
 from histerr.paper.tables import Tables
 
-ALLOWED_ERRORS = 2
-ABOUT = 2 / 3, 1.5  # "about the same": within a factor of 1.5
+CLEAR = 3  # standard errors between a value and a bound, before the value is on one side of it
+# What the paper's words are taken to mean, for a ratio that should be 1
+CLOSE = 0.9, 1.1  # "agrees", "is given by"
+ROUGHLY = 0.8, 1.2
+ABOUT = 2 / 3, 1.5  # where a constant or a definition is left open
+MAX_MISFIT = 0.1
+LARGE_N = 100  # the n of the paper's Figure 2. Its leading-order formulas are judged from here up.
+MAX_SEEDS = 100_000
 SIDES = {"lower": "below T₀", "upper": "above T₀"}
+NEEDS_LARGE_N = f"Add an n of {LARGE_N} or more to n_samples."
 
 
 class Check(NamedTuple):
-    """A claim implies that `quantity` lies from `low` to `high`."""
+    """A claim implies that `quantity` lies from `low` to `high`. `remedy` applies if it has no value."""
 
     quantity: str
     value: float
     error: float
     low: float
     high: float
+    remedy: str = "Raise n_seeds."
 
-    @property
-    def outcome(self) -> str:
-        """`pass` allows two standard errors. A value too noisy to have failed is `undecided`."""
-        slack = ALLOWED_ERRORS * self.error
-        if np.isnan(self.value + slack):
-            return "undecided"
-        if not self.low - slack <= self.value <= self.high + slack:
-            return "fail"
-        width = self.high - self.low
-        if np.isinf(width):
-            width = abs(self.low if np.isfinite(self.low) else self.high)
-        clearly_inside = self.low <= self.value - slack and self.value + slack <= self.high
-        return "pass" if clearly_inside or slack <= width else "undecided"
+    def clearance(self, errors: float) -> tuple[float, float]:
+        """How far inside its bounds the value is, and how far it has to be."""
+        return min(self.value - self.low, self.high - self.value), errors * self.error
+
+    def outcome(self, errors: float = CLEAR) -> str:
+        inside, needed = self.clearance(errors)
+        return "pass" if inside >= needed else "fail" if inside < -needed else "undecided"
+
+    def what_would_decide(self, errors: float, seeds: int | None) -> str:
+        """`seeds` is None if the check rests on a fixed number of runs."""
+        inside, needed = self.clearance(errors)
+        if np.isnan(inside + needed):
+            return self.remedy
+        if seeds is None:
+            return (
+                "This test has a fixed number of runs. It would take more, or a value further from its bound."
+            )
+        if 2 * seeds * needed**2 > MAX_SEEDS * inside**2:
+            return "The value is so near its bound that no allowed number of seeds would decide it."
+        enough = float(f"{2 * seeds * (needed / inside) ** 2:.1g}")
+        return f"If the value stays as it is, n_seeds: {enough:.0f} would decide it."
+
+
+def needed_errors(seeds: int) -> float:
+    """CLEAR, or more where the errors themselves come from few seeds (Student's t)."""
+    return float(stdtrit(seeds - 1, ndtr(CLEAR)))
+
+
+def untested(quantity: str, remedy: str) -> Check:
+    return Check(quantity, np.nan, np.nan, np.nan, np.nan, remedy)
+
+
+def worst(checks: Iterable[Check], otherwise: Check) -> Check:
+    """Of the same check at several n, one that fails, or else the one that is furthest from passing."""
+    found = [check for check in checks if np.isfinite(check.value + check.error)]
+    if len(found) < 2:
+        return found[0] if found else otherwise
+    chosen = min(found, key=lambda check: (check.outcome() != "fail", np.subtract(*check.clearance(CLEAR))))
+    return chosen._replace(quantity=f"{chosen.quantity} (the least favourable of {len(found)})")
+
+
+def misfit_check(name: str, misfit: float, error: float, remedy: str = "Raise n_seeds.") -> Check:
+    return Check(f"misfit {name}", misfit, error, -np.inf, MAX_MISFIT, remedy)
+
+
+def criterion_check(name: str, fit: Any) -> Check:
+    """Does Equation 19 describe a fit's points? Through three, two constants could draw almost anything."""
+    remedy = (
+        f"It takes {MIN_POINTS + 1} values of n that give a point. Add to n_samples, or raise delta_u.span."
+    )
+    misfit, error = (fit.misfit, fit.misfit_err) if fit.points > MIN_POINTS else (np.nan, np.nan)
+    return misfit_check(f"of Eq. 19 {name}", misfit, error, remedy)
+
+
+def exponent_check(name: str, table: pd.DataFrame, column: str, low: float, high: float) -> Check:
+    exponent = power_law_exponent(*table[["n", column, f"{column}_err"]].to_numpy().T)
+    remedy = (
+        f"It takes clear values at two n a factor of {MIN_SPAN} apart. Add to n_samples, or raise n_seeds."
+    )
+    return Check(f"exponent of n in {name}", *exponent, low, high, remedy)
 
 
 Test = Callable[[Tables], Iterator[Check]]
 
 
 class Claim(NamedTuple):
+    """The docstring of `test` tells the report's reader how we read the claim."""
+
+    kind: str
     place: str
     statement: str
     test: Test
 
     @property
-    def position(self) -> float:
+    def position(self) -> tuple[str, float]:
         """Where it stands in the paper. Section II goes on after Equation 21."""
-        return float([21.5, *re.findall(r"\d+", self.place)][-1])
+        named = {"Abstract": 0, "Sec. II": 21.5}
+        return self.kind, named[self.place] if self.place in named else int(
+            re.findall(r"\d+", self.place)[-1]
+        )
 
 
 def claim(place: str, statement: str) -> Callable[[Test], Claim]:
-    """Marks a function of an exhibit's module that yields the checks of one claim."""
-    return lambda test: Claim(place, statement, test)
+    """Marks a function of an exhibit's module that yields the checks of something that the paper says."""
+    return lambda test: Claim("claim", place, statement, test)
 
 
-def verdict(checks: Sequence[Check]) -> str:
-    outcomes = {check.outcome for check in checks} - {"undecided"}
-    if not outcomes:
-        return "not tested"
-    return "holds" if outcomes == {"pass"} else "does not hold" if outcomes == {"fail"} else "holds in part"
+def finding(place: str, statement: str) -> Callable[[Test], Claim]:
+    """Likewise, for a statement that goes beyond the paper. Its verdict is no mark against the paper."""
+    return lambda test: Claim("finding", place, statement, test)
 
 
-def claims_table(tables: Tables) -> pd.DataFrame:
-    """One row for each check. The rows of a claim share its verdict."""
-    found = [x for exhibit in EXHIBITS for x in vars(exhibit.module).values() if isinstance(x, Claim)]
-    rows = []
-    for place, statement, test in sorted(found, key=lambda claim: claim.position):
-        checks = list(test(tables)) or [Check("this run has too few n, or no fit", *[np.nan] * 4)]
-        heading = {"name": test.__name__, "place": place, "claim": statement, "verdict": verdict(checks)}
-        rows += [{**heading, **check._asdict(), "outcome": check.outcome} for check in checks]
+def verdict(checks: Sequence[Check], errors: float) -> str:
+    outcomes = {check.outcome(errors) for check in checks}
+    if "fail" in outcomes:
+        return "holds in part" if "pass" in outcomes else "does not hold"
+    if outcomes == {"pass"}:
+        return "holds"
+    return "not tested" if all(np.isnan(check.value) for check in checks) else "undecided"
+
+
+def claims_table(tables: Tables, subject: Callable[[Exhibit], str]) -> pd.DataFrame:
+    """One row for each check. The rows of a claim share its verdict. `subject` names an exhibit's system."""
+    found = [(x, each) for each in EXHIBITS for x in vars(each.module).values() if isinstance(x, Claim)]
+    seeds, rows = int(tables["range"].seeds.iloc[0]), []
+    for (kind, place, statement, test), exhibit in sorted(found, key=lambda pair: pair[0].position):
+        own_runs = exhibit.runs not in (None, "samples")
+        checks, errors = list(test(tables)), CLEAR if own_runs else needed_errors(seeds)
+        for check in checks:
+            row: dict[str, Any] = {
+                "name": test.__name__,
+                "place": place,
+                "claim": statement,
+                "verdict": verdict(checks, errors),
+            }
+            row |= dict(zip(Check._fields[:-1], check, strict=False)) | {"outcome": check.outcome(errors)}
+            note = (
+                check.what_would_decide(errors, None if own_runs else seeds)
+                if row["outcome"] == "undecided"
+                else ""
+            )
+            about = {"kind": kind, "system": subject(exhibit), "figure": exhibit.name}
+            rows.append(row | {"note": note, **about, "reading": " ".join((test.__doc__ or "").split())})
     return pd.DataFrame(rows)
 
 
 def quotient(value: float, error: float, other: float, other_error: float = 0.0) -> tuple[float, float]:
-    if other == 0:
+    """NaN unless the divisor is clearly not zero."""
+    if not abs(other) > CLEAR * other_error:
         return np.nan, np.nan
     return value / other, float(np.hypot(error, other_error * value / other)) / abs(other)
 
@@ -88,13 +172,13 @@ def fit_row(tables: Tables, figure: str, branch: str = "both") -> pd.Series:
     return fits[(fits.figure == figure) & (fits.branch == branch)].iloc[0]
 
 
+def measured_a(fit: pd.Series) -> tuple[float, float]:
+    """A fit's a and its error. It means nothing at its bound, or unless the fit describes the data."""
+    return (fit.a, fit.a_err) if fit.describes == "yes" and not fit.note else (np.nan, np.nan)
+
+
+NEEDS_A = "It takes a fit that clearly describes its data, with a inside its bounds. See the table of fits."
+
+
 def nearest(table: pd.DataFrame, column: str, value: float) -> pd.Series:
     return table.iloc[np.argmin(np.abs(table[column] - value))]
-
-
-def rms(values: pd.Series) -> float:
-    return float(np.sqrt((values**2).mean()))
-
-
-def exponent_of_n(table: pd.DataFrame, column: str) -> tuple[float, float]:
-    return power_law_exponent(*table[["n", column, f"{column}_err"]].to_numpy().T)

@@ -42,6 +42,12 @@ class Reference(Stored):
     def sigma(self) -> float:
         return float(self.density.sigma(self.T0))
 
+    @property
+    def skewness(self) -> float:
+        """Of P(E) at T0. It is zero for the Gaussian that the paper assumes."""
+        standard = (self.energy - self.density.mean(self.T0)) / self.sigma
+        return float(self.density.distribution(self.T0) @ standard**3)
+
     def index(self, units: float) -> int:
         """The grid point nearest to T0 + units T0^2 / sigma."""
         return int(np.argmin(np.abs(self.delta_T - units * rule_of_thumb(self.T0, self.sigma))))

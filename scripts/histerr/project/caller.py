@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from histerr.errors import HisterrError
-from histerr.project.config import layer, load_settings, read_schema, suggestion
+from histerr.project.config import idle_keys, layer, load_settings, read_schema, suggestion
 from histerr.project.config_file import Layer, read_config, typed_values
 from histerr.project.study import Study
 
@@ -42,7 +42,7 @@ def study_for(workflow: Any, config: dict[str, Any]) -> tuple[Study, list[str]]:
     inside = study.path("samples")
     if modifier.path_modifier.replace_prefix(inside) != inside:
         raise HisterrError("Give this module an outdir in its config, in place of a prefix.")
-    return study, warnings
+    return study, [*warnings, *idle_keys(study.settings)]
 
 
 def _histerrs_part(assigned: dict[str, Any]) -> Layer:

@@ -22,6 +22,8 @@ Settings = dict[str, Any]
 NUMBER = re.compile(r"[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 MAX_TOTAL_SAMPLES = 10**10
+SHARED_KEYS = ("outdir", "compare", "own_keys", "overlays")  # by the entries of `compare`
+SYMBOLS = {"l": "size", "n": "n_samples", "q": "states", "t": "T0", "temperature": "T0"}  # the paper's names
 
 
 def read_schema() -> Settings:
@@ -40,7 +42,7 @@ def load_settings(layers: Iterable[Layer]) -> Settings:
     given: Settings = {}
     places: Places = {}
     for values, found in layers:
-        _merge(given, values)
+        given = merged(given, values)
         places |= found
     schema, problems = read_schema(), list[str]()
     for key in _coerce(given.get("own_keys", []), schema["properties"]["own_keys"]):
@@ -48,6 +50,24 @@ def load_settings(layers: Iterable[Layer]) -> Settings:
             problems.append(f"{places['own_keys']}: {key} is one of histerr's keys. Rename yours.")
         else:
             given.pop(str(key), None)
+    settings = _settings(given | {"compare": given.get("compare") or []}, schema, places, problems)
+
+    entries = []
+    for number, changes in enumerate(settings["compare"], 1):
+        place = f"{places['compare']}, entry {number} of compare"
+        if shared := [key for key in SHARED_KEYS if key in changes]:
+            raise HisterrError(f"{place}: {shared[0]} cannot differ between entries. Remove it there.")
+        try:
+            entry = _settings(
+                merged(given | {"compare": []}, changes), schema, places | layer(changes, place)[1], []
+            )
+        except HisterrError as error:
+            raise HisterrError(str(error) if place in str(error) else f"{place}: {error}") from error
+        entries.append({key: x for key, x in entry.items() if x != settings[key] and key not in SHARED_KEYS})
+    return settings | {"compare": entries}
+
+
+def _settings(given: Settings, schema: Settings, places: Places, problems: list[str]) -> Settings:
     settings = _checked_section(given, schema, "", places, problems)
     if problems:
         raise HisterrError("\n".join(problems))
@@ -55,9 +75,26 @@ def load_settings(layers: Iterable[Layer]) -> Settings:
     return settings
 
 
+def idle_keys(settings: Settings) -> Iterator[str]:
+    """A warning for each key that was changed to no effect."""
+    defaults, entries = read_schema()["properties"], [merged(settings, each) for each in settings["compare"]]
+    ising = [each for each in entries if each["model"] == "ising" and each["states"] != settings["states"]]
+    if all(each["model"] == "ising" for each in [settings, *entries]):
+        ising.append(settings)
+    for states in {each["states"] for each in ising} - {defaults["states"]["default"]}:
+        yield f"states: {states} has no effect on the Ising model. Set model: potts to use it."
+    window, span = settings["delta_u"]["fit_window"], settings["delta_u"]["span"]
+    if window > max(span, defaults["delta_u"]["properties"]["fit_window"]["default"]):
+        yield f"delta_u.fit_window: {window:g} has no effect beyond delta_u.span, which is {span:g}."
+    for number, changes in enumerate(settings["compare"], 1):
+        if not changes or changes in settings["compare"][: number - 1]:
+            yield f"Entry {number} of compare has no effect: it repeats another system's settings."
+
+
 def suggestion(key: object, known: Iterable[str]) -> str | None:
     """The known key that `key` is likely a slip for."""
     spelling = {name.lower(): name for name in known}
+    spelling |= {symbol: name for symbol, name in SYMBOLS.items() if name in spelling.values()}
     close = get_close_matches(str(key).lower(), spelling, n=1, cutoff=0.7)
     return spelling[close[0]] if close else None
 
@@ -66,12 +103,15 @@ def system_of(settings: Settings) -> System:
     return System(*(settings[key] for key in ("model", "lattice", "size", "states")))
 
 
-def _merge(settings: Settings, changes: Mapping[str, Any]) -> None:
+def merged(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
+    """A copy with the changes made. A section keeps the keys that they leave out."""
+    result = dict(settings)
     for key, value in changes.items():
-        if isinstance(value, Mapping) and isinstance(settings.get(key), dict):
-            _merge(settings[key], value)
-        else:
-            settings[key] = dict(value) if isinstance(value, Mapping) else value
+        both = isinstance(value, Mapping) and isinstance(settings.get(key), Mapping)
+        result[key] = (
+            merged(settings[key], value) if both else dict(value) if isinstance(value, Mapping) else value
+        )
+    return result
 
 
 def _dotted_keys(section: Mapping[str, Any]) -> Iterator[str]:

@@ -1,17 +1,27 @@
 """Rough time and memory of the jobs, from the config alone. docs/cluster.md has the measurements."""
 
 import math
+from contextlib import suppress
 
-from histerr.project.store import Block, Simulation
+from histerr.errors import HisterrError
+from histerr.project.store import Block, Simulation, is_stored
 from histerr.project.study import Study
 from histerr.simulation import speed
 from histerr.simulation.engines.choice import working_memory
 
-LONG_RUN = 3600  # CPU seconds worth announcing
+START_UP, COMPILING = 3.5, 15  # seconds
+CHAIN = 7  # jobs, from the pilot to the report
 BASE_MEMORY = 600e6  # Python, numba or pandas, and small arrays
 LOCAL_SAMPLES = 2e7  # analysing up to this many takes seconds
 BURN_IN_STRIDES = 8
 REFERENCE_STRIDE = 0.3  # of the stride at T0
+
+
+def _stride(simulation: Simulation) -> float:
+    with suppress(HisterrError, OSError):
+        if is_stored(simulation):
+            return simulation.plan().stride
+    return speed.expected_stride(simulation.system, simulation.engine)
 
 
 def sampling_seconds(item: Simulation | Block) -> float:
@@ -21,7 +31,7 @@ def sampling_seconds(item: Simulation | Block) -> float:
     system, engine = item.simulation.system, item.simulation.engine
     strides = BURN_IN_STRIDES + item.length * (REFERENCE_STRIDE if item.purpose == "reference" else 1)
     pilot = 0 if item.simulation in item.pilots else sampling_seconds(item.simulation)
-    steps = strides * speed.expected_stride(system, engine)
+    steps = strides * _stride(item.simulation.at_T0)
     return pilot + steps * speed.step_seconds(system, engine, len(item.runs))
 
 
@@ -55,12 +65,14 @@ def analysis_is_short(study: Study) -> bool:
     return study.settings["n_seeds"] * study.n_max <= LOCAL_SAMPLES and analysis_seconds(study) < 120
 
 
-def long_run_notice(seconds: list[float], cores: int) -> str | None:
-    """What to tell the user at the start, if the simulations about to run will take long."""
-    if sum(seconds) < LONG_RUN:
-        return None
-    elapsed = max(sum(seconds) / cores, *seconds)
-    return (
-        f"This run needs roughly {sum(seconds) / 3600:.1f} CPU hours, or {elapsed / 3600:.1f} hours with "
-        f"{cores} jobs at a time. Finished blocks are kept if you stop it."
-    )
+def job_seconds(study: Study, item: Simulation | Block | None) -> float:
+    """The CPU time of a job that makes `item`, or else the mean time of a job that analyses or draws."""
+    if item is None:
+        return START_UP + 2e-6 * min(study.settings["n_seeds"] * study.n_max, LOCAL_SAMPLES)
+    return START_UP + sampling_seconds(item) + COMPILING * (isinstance(item, Simulation) and not item.step)
+
+
+def elapsed_seconds(seconds: list[float], cores: int) -> float:
+    """Jobs wait for each other, so with many cores the longest one and a chain of short ones set the time."""
+    ordered = sorted(seconds)
+    return max(sum(seconds) / cores, sum(ordered[-1:] + ordered[:-1][len(ordered) // 2 :][:CHAIN]))

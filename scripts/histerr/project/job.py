@@ -14,13 +14,16 @@ log = logging.getLogger("histerr")
 
 @contextmanager
 def current_job() -> Iterator[Any]:
-    """Snakemake's description of the running job. Messages go to the terminal and to the job's log."""
+    """Snakemake's description of the running job. Messages go to its log, and errors to the terminal too."""
     job = sys.modules["__main__"].snakemake
     logging.raiseExceptions = False  # a full disk must not bury its own message under the log's traceback
     log.setLevel(logging.INFO)
     name = Path(job.log[0]).stem.replace("%", "%%")
-    for handler in (logging.StreamHandler(), logging.FileHandler(job.log[0], "w", "utf-8", delay=True)):
-        handler.setFormatter(logging.Formatter(f"histerr {name}: %(levelname)s: %(message)s"))
+    terminal, file = logging.StreamHandler(), logging.FileHandler(job.log[0], "w", "utf-8", delay=True)
+    terminal.setLevel(logging.ERROR)
+    clear = "\x1b[K" if sys.stderr.isatty() else ""  # the progress bar is on this line
+    for handler, start in ((terminal, clear), (file, "")):
+        handler.setFormatter(logging.Formatter(f"{start}histerr {name}: %(levelname)s: %(message)s"))
         log.addHandler(handler)
     try:
         yield job

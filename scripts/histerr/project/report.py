@@ -1,6 +1,7 @@
 """Fill the report's template. Everything, the figures too, ends up in the one page."""
 
 import base64
+import io
 import platform
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import version
@@ -10,30 +11,23 @@ from typing import Any
 import jinja2
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import histerr
-from histerr.paper.exhibits import EXHIBITS
-from histerr.paper.grading import ALLOWED_ERRORS
-from histerr.paper.tables import Tables
+from histerr.paper.grading import CLEAR, MAX_MISFIT, SIDES
+from histerr.paper.tables import Tables, with_error
 from histerr.project.study import Study
+from histerr.project.summary import fit_name, table_warnings
+from histerr.style import house_style
 
 PACKAGES = ("snakemake", "numpy", "scipy", "numba", "matplotlib", "pandas")
-
-
-def with_error(value: float, error: float = 0.0) -> str:
-    """To the first two digits of the error."""
-    if np.isnan(value):
-        return "–"
-    if not error > 0:
-        return f"{value:.3g}".replace("-", "−")
-    decimals = max(0, 1 - int(np.floor(np.log10(error))))
-    return f"{value:.{decimals}f} ± {error:.{decimals}f}".replace("-", "−")
+PAPERS_SYSTEM = "Ising, 100×100 square, T₀ = 2.269"
 
 
 def bounds(low: float, high: float) -> str:
     if np.isinf(high):
         return f"at least {with_error(low)}"
-    return f"at most {with_error(high)}" if low == 0 else f"{with_error(low)} to {with_error(high)}"
+    return f"at most {with_error(high)}" if np.isinf(low) else f"{with_error(low)} to {with_error(high)}"
 
 
 def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -44,45 +38,56 @@ def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
             yield prefix + key, value
 
 
-def agreement(z_scores: pd.DataFrame) -> pd.DataFrame:
-    """For each kind of quantity: how many z-scores, their rms and largest size, and the error bars' ratio."""
-    table = z_scores.dropna(subset="z").assign(
-        ratio=lambda t: t.error / t.expected_error, size=lambda t: t.z.abs()
-    )
-    return table.groupby("quantity", sort=False).agg(
-        points=("z", "count"),
-        rms=("z", lambda z: np.sqrt((z**2).mean())),
-        largest=("size", "max"),
-        ratio=("ratio", "median"),
-    )
+def _typeset(formula: str) -> str:
+    """An equation as SVG, in base 64. It needs no script and no font from the reader's browser."""
+    figure, file = Figure(), io.BytesIO()
+    with house_style():
+        figure.text(0, 0, f"${formula}$", fontsize=14)
+        figure.savefig(file, format="svg", bbox_inches="tight", pad_inches=0.04, metadata={"Date": None})
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def _worst_miss(tables: Tables) -> pd.Series | None:
+    """Where Figure 2's runs are most wrong beside their own scatter, if that is by more than the scatter."""
+    rows = tables["delta_u"].query(f"n == {tables['fits'].n_min.iloc[0]} and spread > 0")
+    rows = rows[rows.delta_U.abs() - CLEAR * rows.delta_U_err > rows.spread]
+    return rows.iloc[np.argmax(rows.delta_U.abs() / rows.spread)] if len(rows) else None
 
 
 def render_report(template: Path, tables: Tables, images: Sequence[str], study: Study) -> str:
-    figures = [
-        {
-            "name": exhibit.name,
+    figures = {
+        exhibit.name: {
+            "number": number,
             "title": exhibit.module.TITLE,
             "png": base64.b64encode(Path(image).read_bytes()).decode(),
             "caption": exhibit.module.CAPTION,
+            "equations": [(name, text, _typeset(text)) for name, text in exhibit.module.EQUATIONS.items()],
         }
-        for exhibit, image in zip(EXHIBITS, images, strict=True)
-    ]
-    notes = [*study.cautions, *(note for note in tables["calibration"].note if note)]
-    notes += [f"Range at n = {row.n}, {row.note}." for row in tables["range"].itertuples() if row.note]
+        for number, (exhibit, image) in enumerate(zip(study.exhibits, images, strict=True), 1)
+    }
+    claims = {name: list(rows.itertuples()) for name, rows in tables["claims"].groupby("name", sort=False)}
+    verdicts = tables["claims"].query("kind == 'claim'").drop_duplicates("name").verdict
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     return environment.from_string(template.read_text(encoding="utf-8")).render(
+        subject=study.subject(),
+        papers_system=PAPERS_SYSTEM,
         figures=figures,
-        notes=notes,
+        notes=[*study.cautions, *table_warnings(tables)],
         calibration=tables["calibration"].iloc[0],
         fits=list(tables["fits"].itertuples()),
         ranges=list(tables["range"].itertuples()),
-        claims=[list(rows.itertuples()) for _, rows in tables["claims"].groupby("name", sort=False)],
-        agreement=list(agreement(tables["z_scores"]).itertuples()),
-        source=tables["z_scores"].source.iloc[0],
-        allowed_errors=ALLOWED_ERRORS,
+        reached={side: list(tables["range"].dropna(subset=side).to_dict("records")) for side in SIDES},
+        worst_miss=_worst_miss(tables),
+        claims=claims,
+        tally=verdicts.value_counts().to_dict(),
+        agreement=tables["agreement"].iloc[0],
         settings=dict(_flattened(study.settings)),
         versions={"histerr": histerr.__version__, "Python": platform.python_version()}
         | {name: version(name) for name in PACKAGES},
+        sides=SIDES,
+        fit_name=fit_name,
+        clear=CLEAR,
+        max_misfit=MAX_MISFIT,
         with_error=with_error,
         bounds=bounds,
     )

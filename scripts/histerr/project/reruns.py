@@ -10,8 +10,8 @@ from histerr.project.scaffold import PACKAGE
 # From the last stage to the first: the settings and modules that it, and every earlier stage, never uses.
 UNUSED = {
     "draw": (("own_keys", "max_stride"), ("cli/", "readers/", "simulation/engines/")),
-    "measure": (("overlays",), ("style.py", "paper/figures/parts.py", "project/report.py")),
-    "fit": ((), ("paper/claims/", "paper/figures/", "paper/grading.py", "estimate/")),
+    "measure": (("overlays", "compare"), ("style.py", "paper/figures/parts.py", "project/report.py")),
+    "fit": ((), ("paper/claims/", "paper/figures/", "estimate/")),
     "reweight": (("tolerance",), ()),
 }
 

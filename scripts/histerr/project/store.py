@@ -25,6 +25,11 @@ class Step(NamedTuple):
     place: int
 
 
+def folder_name(system: System) -> str:
+    model = "ising" if system.model == "ising" else f"potts{system.states}"
+    return f"{model}-{system.lattice}-L{system.size}"
+
+
 @dataclass(frozen=True)
 class Simulation:
     """A system at one temperature, with one pilot. With a `step`, T is the T0 that the step starts from."""
@@ -38,10 +43,9 @@ class Simulation:
 
     @property
     def folder(self) -> str:
-        system, revision = self.system, STREAM_REVISIONS[self.engine]
-        model = "ising" if system.model == "ising" else f"potts{system.states}"
+        revision = STREAM_REVISIONS[self.engine]
         engine = self.engine if revision == 1 else f"{self.engine}{revision}"
-        return f"{self.root}/{model}-{system.lattice}-L{system.size}/T{self.T}-{engine}-seed{self.seed}"
+        return f"{self.root}/{folder_name(self.system)}/T{self.T}-{engine}-seed{self.seed}"
 
     @property
     def path(self) -> str:

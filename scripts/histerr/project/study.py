@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from histerr.paper.exhibits import COMPARISON, EXHIBITS, PAPER_FIGURES, Exhibit
 from histerr.paper.grid import CORRELATED_SAMPLES, reference_length
-from histerr.project.config import Settings, system_of
-from histerr.project.store import Block, Simulation, Step, is_stored
+from histerr.project.config import Settings, merged, system_of
+from histerr.project.store import Block, Simulation, Step, folder_name, is_stored
 from histerr.simulation.engines.choice import choose_engine, former_choices
 from histerr.simulation.models import System
 from histerr.simulation.sample_files import Runs, join_runs
@@ -17,11 +18,12 @@ CLAIM_SAMPLES, CLAIM_RUNS = 12_000_000, 4096
 
 
 class Study:
-    """`blocks` has the sample files of each purpose."""
+    """`blocks` has the sample files of each purpose, and `compared` a study for each entry of `compare`."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, store: str | None = None) -> None:
+        self.asked, store = settings, store or f"{settings['outdir']}/samples"
         self.system, self.n_max = system_of(settings), max(settings["n_samples"])
-        self.main = _main_simulation(f"{settings['outdir']}/samples", settings)
+        self.main = _main_simulation(store, settings)
         self.settings: Settings = settings | {"engine": self.main.engine}
 
         small = system_of(settings | {"size": settings["weights"]["size"]})
@@ -46,6 +48,9 @@ class Study:
                 )
             ],
         }
+        self.compared = [Study(entry, store) for entry in _entries(settings)]
+        self.family = [self, *self.compared]
+        self.exhibits = [*PAPER_FIGURES, *[COMPARISON] * bool(self.compared), *EXHIBITS[len(PAPER_FIGURES) :]]
 
     def _runs_at_T0(self) -> Iterator[Block]:
         for number, runs in enumerate(self.main.blocks(self.settings["n_seeds"])):
@@ -104,19 +109,29 @@ class Study:
         """The accepted error in the total energy."""
         return float(f"{self.settings['tolerance'] * self.system.sites:.12g}")
 
-    def title(self, purpose: str | None) -> str:
-        """The system whose runs have this purpose, or else the main one."""
-        shown = self.blocks[purpose][0].simulation if purpose else self.main
-        return f"{shown.system}, $T_0 = {shown.T:g}$"
+    def subject(self, exhibit: Exhibit | None = None, form: str = "{}, T₀ = {:g}") -> str:
+        """The system and temperature that an exhibit is about, or else the main ones."""
+        shown = self.blocks[exhibit.runs][0].simulation if exhibit and exhibit.runs else self.main
+        return form.format(*getattr(exhibit and exhibit.module, "SYSTEM", (shown.system, shown.T)))
 
     @property
     def cautions(self) -> list[str]:
-        if not self.system.first_order:
-            return []
         return [
-            f"{self.system} has a first-order transition. Near it P(E) has two peaks, so the paper's "
+            f"{system} has a first-order transition. Near it P(E) has two peaks, so the paper's "
             "Gaussian theory (Equations 13 to 21) does not apply."
+            for system in dict.fromkeys(study.system for study in self.family)
+            if system.first_order
         ]
+
+
+def _entries(settings: Settings) -> Iterator[Settings]:
+    """The settings of each entry of `compare`. Its folder has its system's name, numbered if it repeats."""
+    names = []
+    for changes in settings["compare"]:
+        entry = merged(settings, changes)
+        names.append(folder_name(system_of(entry)))
+        repeat = f"-{names.count(names[-1])}" if names.count(names[-1]) > 1 else ""
+        yield entry | {"outdir": f"{settings['outdir']}/compare/{names[-1]}{repeat}", "compare": []}
 
 
 def _main_simulation(root: str, settings: Settings) -> Simulation:

@@ -18,6 +18,7 @@ from histerr.style import BLUE, GREY, GUIDE, SKY, VERMILION
 TITLE = "Error bars that hold"
 CAPTION = """The 95% interval of histerr.reweight beside the usual error bar, each computed from one run at
 a time. Points for trusted runs are shown where at least 30 runs are trusted."""
+EQUATIONS = {"Shift": r"(\beta_0 - \beta)\,\sigma \approx \sigma\,\Delta T / T_0^2"}
 
 SHIFTS = np.arange(-3.5, 3.6, 0.5)
 MAX_RUNS, MAX_SAMPLES = 500, 2_000_000  # `reweight` takes runs one at a time

@@ -8,64 +8,56 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from histerr.arrays import Floats
 from histerr.paper.deviations import BRANCHES
-from histerr.paper.ensemble import first_crossing, resampled
+from histerr.paper.ensemble import first_crossing
 from histerr.paper.experiment import Experiment
+from histerr.paper.figures.fig3_range import EQUATIONS as RANGE_EQUATIONS
 from histerr.paper.figures.parts import DELTA_T, a_few, key, legend_below, panels
-from histerr.paper.fitting import fitted_range
-from histerr.paper.grading import ABOUT, SIDES, Check, claim, exponent_of_n, quotient
+from histerr.paper.fitting import edges_table, fitted_edge
+from histerr.paper.grading import SIDES, Check, claim, criterion_check, fit_row
 from histerr.paper.tables import Tables
 from histerr.stats.criterion import rule_of_thumb
 from histerr.style import BLUE, GREEN, GUIDE, VERMILION
 
 TITLE = "Systematic against statistical error"
-CAPTION = """The mean error in U beside the spread between runs. The spread levels off while the mean error
-keeps growing, so beyond their crossing a run is wrong by more than any repetition would show. The
-criterion is drawn for the configured tolerance, and moves with it."""
-
+CAPTION = """The mean error in U beside the spread, which is the standard deviation between runs. The spread
+levels off while the mean error keeps growing. Beyond their crossover, a run is wrong by more than repeating
+it would show. Equation 19 is fitted to the crossovers of all n, so no tolerance enters."""
+EQUATIONS = RANGE_EQUATIONS
 
 SYSTEMATIC: dict[str, Any] = {"color": VERMILION}
 STATISTICAL: dict[str, Any] = {"color": BLUE, "linestyle": "--"}
 CRITERION: dict[str, Any] = {"color": GREEN, "linewidth": 0.9}
-KEYS = ("systematic error", SYSTEMATIC), ("spread of one run", STATISTICAL), ("criterion, Eq. 19", CRITERION)
+KEYS = ("systematic error", SYSTEMATIC), ("spread of one run", STATISTICAL), ("Eq. 19, fitted", CRITERION)
+
+
+def crossovers(experiment: Experiment, deviation: Floats, spread: Floats, name: str) -> pd.DataFrame:
+    """`fitted` is Equation 19 through the crossovers, and `criterion` is Figure 3's line."""
+    data, parts = experiment.deviations, []
+    for branch, sign in BRANCHES.items():
+        table = edges_table(
+            data, first_crossing(data.delta_T, np.abs(deviation) - spread, sign), branch, name
+        )
+        table.insert(
+            4, "criterion", fitted_edge(fit_row({"fits": experiment.fits}, "range", branch), branch, data.n)
+        )
+        parts.append(table)
+    return pd.concat(parts, ignore_index=True)
 
 
 def measure(experiment: Experiment) -> list[pd.DataFrame]:
-    data, fits = experiment.deviations, experiment.fits
-    rows = []
-    for branch, sign in BRANCHES.items():
-        crossings = first_crossing(data.delta_T, np.abs(data.delta_U) - data.spread, sign)
-        for n, column in zip(data.n, crossings.T, strict=True):
-            marks = fitted_range(fits, branch, n), sign * rule_of_thumb(data.T0, data.sigma)
-            rows.append((branch, n, *resampled(column[0], column[1:]), *marks))
-    return [
-        pd.DataFrame(
-            rows, columns=["branch", "n", "crossover", "crossover_err", "criterion", "rule_of_thumb"]
-        )
-    ]
+    data = experiment.deviations
+    table = crossovers(experiment, data.delta_U, data.spread, "crossover")
+    table.insert(5, "rule_of_thumb", table.branch.map(BRANCHES) * rule_of_thumb(data.T0, data.sigma))
+    return [table]
 
 
-@claim("Sec. II", "Far from T₀ the systematic error hardly depends on n, and dwarfs the statistical one.")
-def systematic_error_dominates(tables: Tables) -> Iterator[Check]:
-    table = tables["delta_u"]
-    far = table[table.delta_T == table.delta_T.max()]
-    last = far.iloc[-1]
-    yield Check(
-        f"ΔU over the spread at ΔT = {last.delta_T:g}, n = {last.n:.0f}",
-        *quotient(last.delta_U, last.delta_U_err, last.spread, last.spread_err),
-        2,
-        np.inf,
-    )
-    if len(far) > 1:
-        yield Check("exponent of n in ΔU there", *exponent_of_n(far, "delta_U"), -0.25, 0)
-
-
-@claim("Sec. II", "The criterion marks where the systematic error overtakes the statistical one.")
+@claim("Sec. II", "Equation 19 gives the ΔT at which the systematic error overtakes the statistical one.")
 def crossover_is_at_the_criterion(tables: Tables) -> Iterator[Check]:
-    table = tables["crossover"]
-    for row in table[table.n.isin([table.n.min(), table.n.max()])].itertuples():
-        ratio = quotient(row.crossover, row.crossover_err, row.criterion)
-        yield Check(f"crossover over Eq. 19 at n = {row.n}, {SIDES[row.branch]}", *ratio, *ABOUT)
+    """The paper leaves a and b open, so they are fitted to the crossovers."""
+    for side, rows in tables["crossover"].groupby("branch"):
+        yield criterion_check(f"to the crossovers {SIDES[side]}", rows.iloc[0])
 
 
 def draw_errors(axes: Axes, rows: pd.DataFrame, systematic: str, criterion: Iterable[float]) -> None:
@@ -78,16 +70,19 @@ def draw_errors(axes: Axes, rows: pd.DataFrame, systematic: str, criterion: Iter
     axes.locator_params(axis="x", nbins=4)
 
 
+def keys(fitted: pd.Series) -> list[Any]:
+    return [key(label, **style) for label, style in KEYS[: 2 + fitted.notna().any()]]
+
+
 def draw(tables: Tables, overlays: bool) -> Figure:
     curves, marks = tables["delta_u"], tables["crossover"]
     chosen = a_few(curves.n)
     figure, grid = panels(len(chosen), sharey=True, squeeze=False)
     for axes, n in zip(grid[0], chosen, strict=True):
-        draw_errors(axes, curves[curves.n == n], "delta_U", marks.criterion[marks.n == n].dropna())
+        draw_errors(axes, curves[curves.n == n], "delta_U", marks.fitted[marks.n == n].dropna())
         for edge in marks.rule_of_thumb.unique():
             axes.axvline(edge, linestyle="-.", **GUIDE)
         axes.set_title(f"$n = {n}$")
     grid[0, 0].set(ylabel="error in $U$  $(J)$", ylim=(0, 2.2 * curves.spread.max()))
-    handles = [key(label, **style) for label, style in KEYS]
-    legend_below(figure, [*handles, key("rule of thumb, Eq. 9", linestyle="-.", **GUIDE)], 4)
+    legend_below(figure, [*keys(marks.fitted), key("rule of thumb, Eq. 9", linestyle="-.", **GUIDE)], 4)
     return figure

@@ -10,57 +10,61 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from histerr.paper.deviations import BRANCHES, measure_deviations
-from histerr.paper.ensemble import mean_of_runs, segments
+from histerr.paper.ensemble import mean_of_runs, resampled, reweighted_means
 from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import DELTA_T, key, labelled, legend_below, points
-from histerr.paper.fitting import criterion_fit
-from histerr.paper.grading import Check, claim, nearest, quotient
+from histerr.paper.fitting import criterion_fit, fitted_edge
+from histerr.paper.grading import CLEAR, Check, claim, exponent_check, untested
 from histerr.paper.reference import measure_reference
 from histerr.paper.tables import Tables
-from histerr.stats.criterion import criterion_range, rule_of_thumb
-from histerr.stats.weights import boltzmann_weights, weighted_variance
+from histerr.stats.criterion import rule_of_thumb
 from histerr.style import BLACK, GREY, ONE_PANEL, shades
 
 TITLE = "The Münger-Novotny case"
 CAPTION = """The specific heat of the three-state Potts model from short runs, averaged over many of them.
 For the shortest runs the criterion, at a tolerance of 0.01 per site, ends inside the rule of thumb. At T₀
-itself a run falls short by the fraction 1/n. The paper does not give Münger and Novotny's parameters;
-these are ours."""
+itself a run falls short by the fraction 1/n, as any variance does, which is no fault of reweighting. The
+paper does not give Münger and Novotny's parameters; these are ours."""
+EQUATIONS = {"Mean at T₀": r"\overline{C} = (1 - 1/n)\, C_\mathrm{true}"}
 
 TOLERANCE = 0.01  # in U per site, as in the paper
 SHIFTS = np.arange(-12, 13) / 4  # T - T0 in units of T0^2 / sigma, for measuring the range
 SHOWN = 1.5
-PIECES = 40  # short runs cut from each long one, at the most
 
 
 def measure(experiment: Experiment) -> list[pd.DataFrame]:
     """All the samples together, a million of them, give the true values this close to T0."""
     runs, n_samples = experiment.runs, experiment.settings["munger_novotny"]["n_samples"]
-    T0, seed = runs.T, runs.plan.seed
-    unit = min(rule_of_thumb(T0, runs.energy.std()), T0 / 4)
-    reference = measure_reference([runs], T0, SHIFTS * unit, seed)
-    short_runs = segments(runs.energy, max(n_samples))[:, :8].reshape(-1, max(n_samples))
-    deviations = measure_deviations(short_runs, n_samples, reference, seed)
-    fits = {
-        branch: criterion_fit(deviations, TOLERANCE * runs.plan.system.sites, branch) for branch in BRANCHES
-    }
+    T0, seed, energy = runs.T, runs.plan.seed, runs.energy - runs.energy.mean()
+    reference = measure_reference([runs], T0, SHIFTS * min(rule_of_thumb(T0, energy.std()), T0 / 4), seed)
+    data, shown = measure_deviations(runs.energy, n_samples, reference, seed), np.abs(SHIFTS) <= SHOWN
+    edges = {branch: data.ranges(TOLERANCE * runs.plan.system.sites, branch) for branch in BRANCHES}
+    fits = {branch: criterion_fit(data, found, data.n) for branch, found in edges.items()}
+    T = reference.T[shown]
+    heat = np.array(
+        [
+            [
+                (x[:, 1] - x[:, 0] ** 2).mean(axis=0) / T**2
+                for x in reweighted_means(run, [run, run**2], n_samples, T0, T)
+            ]
+            for run in energy
+        ]
+    )
 
-    rows = []
-    for n in n_samples:
-        pieces = segments(runs.energy, n)[:, :PIECES]
-        marks = {"rule_of_thumb": rule_of_thumb(T0, reference.sigma)}
-        for branch, fit in fits.items():
-            with np.errstate(invalid="ignore"):
-                reach = criterion_range(n, T0, reference.sigma, fit.get("a", np.nan), fit.get("b", np.nan))
-            marks[f"criterion_{branch}"] = BRANCHES[branch] * float(reach)
-        for index in np.flatnonzero(np.abs(SHIFTS) <= SHOWN):
-            T = reference.T[index]
-            heat = mean_of_runs(
-                weighted_variance(boltzmann_weights(pieces, T0, T), pieces).mean(axis=1) / T**2
-            )
-            values = {"C": heat.value, "C_err": heat.error, "C_true": reference.C[0, index]}
-            rows.append({"n": n, "delta_T": reference.delta_T[index], **values, **marks})
-    return [pd.DataFrame(rows).assign(system=str(runs.plan.system), T0=T0)]
+    parts = []
+    for k, n in enumerate(n_samples):
+        table = pd.DataFrame({"n": n, "delta_T": reference.delta_T[shown]})
+        table[["C", "C_err"]] = [mean_of_runs(column) for column in heat[:, k].T]
+        table = table.assign(C_true=reference.C[0, shown], rule_of_thumb=rule_of_thumb(T0, reference.sigma))
+        table = table.assign(
+            **{f"criterion_{branch}": float(fitted_edge(fit, branch, n)) for branch, fit in fits.items()}
+        )
+        table = table.assign(
+            system=str(runs.plan.system), T0=T0, C_true_err=reference.C[1:, shown].std(axis=0, ddof=1)
+        )
+        upper, upper_err = resampled(edges["upper"][:, k])
+        parts.append(table.assign(upper=upper, upper_err=upper_err, runs=data.runs[k]))
+    return [pd.concat(parts)]
 
 
 @claim(
@@ -68,17 +72,26 @@ def measure(experiment: Experiment) -> list[pd.DataFrame]:
     "The three-state Potts specific heat can be wrong inside the rule of thumb, if outside the criterion.",
 )
 def munger_novotny_explained(tables: Tables) -> Iterator[Check]:
+    """C is taken at the upper edge of the rule of thumb, for the shortest runs, whose safe range must end
+    before that. The fraction 1/n that it lacks even at T₀ is not counted. The error should fall with n."""
     table = tables["munger_novotny"]
-    short, long = (
-        nearest(table[table.n == n], "delta_T", table.rule_of_thumb.iloc[0])
-        for n in (table.n.min(), table.n.max())
+    gap = (table.delta_T - table.rule_of_thumb).abs()
+    edge = table[gap == gap.min()]
+    expected = edge.C_true * (1 - 1 / edge.n)
+    edge = edge.assign(
+        miss=abs(1 - edge.C / expected),
+        miss_err=np.hypot(edge.C_err, edge.C_true_err * edge.C / edge.C_true) / expected,
     )
-    yield Check(
-        f"Eq. 19 over the rule of thumb, n = {short.n}", short.criterion_upper / short.rule_of_thumb, 0, 0, 1
+    short = edge.iloc[0]
+    if short.upper + CLEAR * short.upper_err < short.delta_T:
+        yield Check(f"relative error of C at n = {short.n}", short.miss, short.miss_err, 0.05, np.inf)
+    else:
+        yield untested(
+            "relative error of C", "Add a smaller n to munger_novotny.n_samples, or lower its size."
+        )
+    yield exponent_check("that error", edge, "miss", -np.inf, -0.1)._replace(
+        remedy="Spread out munger_novotny.n_samples."
     )
-    for row, bounds in ((short, (0.1, np.inf)), (long, (0, 0.1))):
-        shortfall = quotient(abs(row.C_true - row.C), row.C_err, row.C_true)
-        yield Check(f"relative error of C at the edge of the rule of thumb, n = {row.n}", *shortfall, *bounds)
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:

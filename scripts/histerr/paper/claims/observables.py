@@ -6,69 +6,88 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from histerr.paper.claims.crossover import KEYS, draw_errors
-from histerr.paper.deviations import BRANCHES
-from histerr.paper.ensemble import first_crossing, resampled, resampled_moments
+from histerr.arrays import Array, Floats
+from histerr.paper.claims.crossover import crossovers, draw_errors, keys
+from histerr.paper.ensemble import over_seeds, reweighted_means
 from histerr.paper.experiment import Experiment
-from histerr.paper.figures.parts import key, legend_below, panels
-from histerr.paper.fitting import fitted_range
-from histerr.paper.grading import ABOUT, SIDES, Check, claim, quotient
+from histerr.paper.figures.parts import legend_below, panels
+from histerr.paper.grading import ABOUT, SIDES, Check, claim, criterion_check, finding, quotient
 from histerr.paper.tables import Tables
-from histerr.stats.weights import boltzmann_weights, weighted_mean, weighted_variance
 
 TITLE = "Other observables"
-CAPTION = """The same comparison for the energy, the specific heat and the absolute magnetization, from the
-same runs. The criterion is the one fitted to the energy."""
-
+CAPTION = """The same comparison for the energy, the specific heat C and the absolute magnetization |M|, from
+the same runs. Each has Equation 19 fitted to its own crossovers."""
+EQUATIONS = {"Specific heat": r"C = (\langle E^2 \rangle - \langle E \rangle^2) / T^2"}
 
 LABELS = {"U": "error in $U$  $(J)$", "C": "error in $C$  $(k)$", "abs_M": "error in $|M|$  (sites)"}
+NAMES = {"C": "specific heat", "abs_M": "|M|"}
 
 
 def measure(experiment: Experiment) -> list[pd.DataFrame]:
-    """The errors on the grid, true minus extrapolated, and each observable's point of breakdown."""
-    runs, reference, fits = experiment.runs, experiment.reference, experiment.fits
-    n, seed = experiment.settings["delta_u"]["n"], runs.plan.seed
-    energy, magnetization = runs.energy[:, :n], runs.magnetization[:, :n]
-    estimates = []
-    for T in reference.T:
-        weights = boltzmann_weights(energy, reference.T0, T)
-        heat = weighted_variance(weights, energy) / T**2
-        estimates.append(
-            [weighted_mean(weights, energy), heat, weighted_mean(weights, np.abs(magnetization))]
-        )
-    mean, spread = resampled_moments(np.transpose(estimates), np.random.default_rng([seed, 3]))
+    """The errors on the grid and the points of breakdown at Figure 2's n, then those points at every n."""
+    runs, reference, n_samples = experiment.runs, experiment.reference, experiment.settings["n_samples"]
+    n, centre = experiment.settings["delta_u"]["n"], runs.energy.mean()
 
-    curves, breakdowns = [], []
+    def estimates(energy: Array, magnetization: Array) -> Iterator[Floats]:
+        values = [energy - centre, (energy - centre) ** 2, np.abs(magnetization)]
+        for means in reweighted_means(energy, values, n_samples, reference.T0, reference.T):
+            U, square, M = means.swapaxes(0, 1)
+            yield np.stack([centre + U, (square - U**2) / reference.T**2, M], axis=1)
+
+    found = over_seeds(
+        map(estimates, runs.energy, runs.magnetization), np.random.default_rng([runs.plan.seed, 3])
+    )
+    curves, breakdowns, shown = [], [], n_samples.index(n)
     for k, (name, truth) in enumerate({"U": reference.U, "C": reference.C, "abs_M": reference.M}.items()):
-        deviation = truth - mean[:, k]
+        deviation, spread = truth[:, None] - found.mean[:, :, k], found.spread[:, :, k]
         columns = {
-            "deviation": deviation[0],
-            "deviation_err": deviation[1:].std(axis=0, ddof=1),
-            "spread": spread[0, k],
+            "deviation": deviation[0, shown],
+            "deviation_err": deviation[1:, shown].std(axis=0, ddof=1),
+            "spread": spread[0, shown],
+            "runs": found.runs[shown],
         }
         curves.append(pd.DataFrame({"observable": name, "n": n, "delta_T": reference.delta_T, **columns}))
-        for branch, sign in BRANCHES.items():
-            crossing = first_crossing(reference.delta_T, np.abs(deviation) - spread[:, k], sign)
-            breakdowns.append(
-                (name, n, branch, *resampled(crossing[0], crossing[1:]), fitted_range(fits, branch, n))
-            )
-    names = ["observable", "n", "branch", "breakdown", "breakdown_err", "criterion"]
-    return [pd.concat(curves), pd.DataFrame(breakdowns, columns=names)]
+        table = crossovers(experiment, deviation, spread, "breakdown")
+        breakdowns.append(table.assign(observable=name, runs=np.tile(found.runs, 2)))
+    every_n = pd.concat(breakdowns)
+    every_n = every_n[list(dict.fromkeys(["observable", "n", *every_n]))]
+    return [
+        pd.concat(curves),
+        every_n[every_n.n == n].loc[:, :"criterion"],
+        every_n.drop(columns="criterion"),
+    ]
 
 
-@claim("Sec. II", "Other observables break down at about the same ΔT.")
+@claim("Sec. II", "Equation 19 gives that crossover for other observables too.")
 def observables_break_down_alike(tables: Tables) -> Iterator[Check]:
-    table, names = tables["breakdown"], {"C": "specific heat", "abs_M": "|M|"}
-    for row in table[table.observable != "U"].itertuples():
-        ratio = quotient(row.breakdown, row.breakdown_err, row.criterion)
-        yield Check(f"{names[row.observable]}: crossover over Eq. 19, {SIDES[row.branch]}", *ratio, *ABOUT)
+    """Again a and b are fitted to the crossovers."""
+    for (name, side), rows in (
+        tables["breakdown_fits"].query("observable != 'U'").groupby(["observable", "branch"])
+    ):
+        yield criterion_check(f"for {NAMES[name]}, {SIDES[side]}", rows.iloc[0])
+
+
+@finding("Sec. II", "Other observables cross over at about the same ΔT as the energy.")
+def observables_share_a_crossover(tables: Tables) -> Iterator[Check]:
+    table = tables["breakdown"].set_index(["observable", "branch"])
+    for (name, side), row in table.query("observable != 'U'").iterrows():
+        energy = table.loc["U", side]
+        ratio = quotient(row.breakdown, row.breakdown_err, energy.breakdown, energy.breakdown_err)
+        remedy = "The grid does not reach the crossover. Raise delta_u.span."
+        yield Check(f"crossover of {NAMES[name]} over that of U, {SIDES[side]}", *ratio, *ABOUT, remedy)
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:
-    curves, marks = tables["observables"], tables["breakdown"]
+    curves = tables["observables"]
+    marks = tables["breakdown_fits"].query(f"n == {curves.n.iloc[0]}")
     figure, row = panels(len(LABELS))
     for axes, (name, label) in zip(row, LABELS.items(), strict=True):
-        draw_errors(axes, curves[curves.observable == name], "deviation", marks.criterion.dropna().unique())
+        draw_errors(
+            axes,
+            curves[curves.observable == name],
+            "deviation",
+            marks.fitted[marks.observable == name].dropna(),
+        )
         axes.set(ylabel=label, title=f"$n = {curves.n.iloc[0]}$")
-    legend_below(figure, [key(label, **style) for label, style in KEYS], 3)
+    legend_below(figure, keys(marks.fitted), 3)
     return figure

@@ -14,9 +14,10 @@ from histerr.stats.weights import boltzmann_weights
 from histerr.style import COLOURS, GREY, GUIDE, ONE_PANEL, OVERLAY
 
 TITLE = "The weights W(E)"
-CAPTION = """One run at T₀, reweighted to higher temperatures with Equation 5. A peak that runs off its
-panel is labelled. No weight can lie above the highest energy sampled, so once the true distribution moves
-past that energy, a handful of samples take all the weight."""
+CAPTION = """One run at T₀, reweighted to higher temperatures. H(E) counts the run's samples of energy E, and
+W(E) is the weight that they get at T. No weight can lie above the highest energy sampled, so once the true
+distribution P(E) moves past that energy, a handful of samples take all the weight."""
+EQUATIONS = {"Eq. 5": r"W(E) = H(E)\, e^{-(\beta - \beta_0) E}"}
 
 # The paper's 2.3, 2.4 and 2.6, as T - T0 in units of T0^2 / sigma
 PAPER_SHIFTS = np.array([0.594, 2.51, 6.34])

@@ -1,6 +1,8 @@
-"""Figure 3: the range of T - T0 within the tolerance, against n. The inset shows where it comes from."""
+"""Figure 3: the range of T - T0 within the tolerance, against n, beside the curves that it comes from."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,145 +12,148 @@ from matplotlib.figure import Figure
 from histerr.paper.deviations import BRANCHES
 from histerr.paper.figures.parts import (
     BRANCH_STYLES,
+    DELTA_T,
+    DELTA_U,
     FINITE_N,
     SAMPLES,
+    a_few,
+    constants,
     key,
     legend_below,
+    line,
     log_axis,
     points,
     remark,
-    scientific,
 )
-from histerr.paper.fitting import fitted_range
-from histerr.paper.grading import SIDES, Check, claim, fit_row, quotient, rms
-from histerr.paper.tables import Tables
-from histerr.style import BLACK, GUIDE, OVERLAY, shades
+from histerr.paper.grading import (
+    NEEDS_A,
+    SIDES,
+    Check,
+    claim,
+    criterion_check,
+    finding,
+    fit_row,
+    measured_a,
+    quotient,
+    untested,
+)
+from histerr.paper.tables import Tables, with_error
+from histerr.style import BLACK, GUIDE, OVERLAY, TWO_PANELS, shades
 
 TITLE = "The safe range"
-CAPTION = """How far from T₀ the mean error in U stays within the tolerance. The inset shows that error for
-every n, and the points are where its curves cross the dashed lines. Each branch has its own unweighted fit
-of Equation 19. Errors come from resampling whole runs."""
+CAPTION = """Left: the error in U for each n. Right: the ΔT at which those curves cross the tolerance, shown
+dashed. The rule of thumb gives one range for every n. The paper's criterion grows with n, and its constant b
+depends on the tolerance. Each side of T₀ has its own unweighted fit of a and b."""
+EQUATIONS = {
+    "Rule of thumb, Eq. 9": r"|\Delta T| < T_0^2 / \sigma",
+    "Criterion, Eq. 19": r"|\Delta T| < \dfrac{\sqrt{2}\,T_0^2}{\sigma}"
+    r"\left(\sqrt{\ln\dfrac{n}{\sqrt{2\pi}\,a\sigma}} - b\right)",
+}
+
+
+COMPACT: dict[str, Any] = {"fontsize": 8, "handlelength": 0.9, "columnspacing": 0.8, "labelspacing": 0.1}
 
 
 @claim("Eq. 9", "The safe range depends on n, which the rule of thumb ignores.")
 def range_grows(tables: Tables) -> Iterator[Check]:
-    first, last = tables["range"].iloc[0], tables["range"].iloc[-1]
-    for side in BRANCHES if last.n >= 4 * first.n else ():
-        growth = quotient(last[side], last[f"{side}_err"], first[side], first[f"{side}_err"])
-        yield Check(f"range at n = {last.n} over that at n = {first.n}, {SIDES[side]}", *growth, 1.2, np.inf)
+    """The growth is counted in rules of thumb for each factor of ten in n."""
+    for side, sign in BRANCHES.items():
+        found = tables["range"].dropna(subset=[side, f"{side}_err"])
+        if len(found) < 2:
+            yield untested(f"growth {SIDES[side]}", "It takes two n with a range on this side.")
+            continue
+        first, last = found.iloc[0], found.iloc[-1]
+        change = sign * (last[side] - first[side]), np.hypot(last[f"{side}_err"], first[f"{side}_err"])
+        growth = quotient(*change, first.rule_of_thumb * np.log10(last.n / first.n))
+        yield Check(f"growth from n = {first.n} to {last.n}, {SIDES[side]}", *growth, 0.1, np.inf)
 
 
-@claim("Eq. 11", "The constant a is of order unity.")
+@claim("Eq. 11", "The constant a is of order unity, when energy is counted in units of σ.")
 def a_is_of_order_unity(tables: Tables) -> Iterator[Check]:
-    for figure, name in (("delta_u", "Figure 2"), ("range", "Figure 3")):
-        fit = fit_row(tables, figure)
-        yield Check(f"a from {name}, in units of 1/J (aσ = {fit.a_sigma:.2g})", fit.a, fit.a_err, 0.1, 10)
+    """The paper leaves out the unit. Since a counts samples per unit of energy, only a pure number such as aσ
+    can be of order unity, which we take to mean within a factor of ten of 1."""
+    fits = {"Figure 2": fit_row(tables, "delta_u")}
+    fits |= {f"Figure 3, {SIDES[side]}": fit_row(tables, "range", side) for side in BRANCHES}
+    for name, fit in fits.items():
+        a, error = measured_a(fit)
+        shown = f", where aσ = {with_error(a * fit.sigma)}" if a > 0 else ""
+        yield Check(
+            f"log₁₀ aσ from {name}{shown}", np.log10(a * fit.sigma), error / a / np.log(10), -1, 1, NEEDS_A
+        )
 
 
 @claim("Eq. 19", "The criterion, with a and b fitted, describes the range against n.")
 def criterion_fits(tables: Tables) -> Iterator[Check]:
-    table = tables["range"]
     for side in BRANCHES:
-        residual = fitted_range(tables["fits"], side, table.n.to_numpy()) / table[side] - 1
-        error = rms(table[f"{side}_err"] / table[side])
-        yield Check(f"rms relative residual, {SIDES[side]}", rms(residual), error, 0, 0.1)
+        yield criterion_check(SIDES[side], fit_row(tables, "range", side))
 
 
-@claim("Eqs. 17, 19", "One constant a serves both equations.")
+@finding("Eqs. 17, 19", "One value of a serves both equations.")
 def a_is_one_constant(tables: Tables) -> Iterator[Check]:
-    curve, criterion = fit_row(tables, "delta_u"), fit_row(tables, "range")
-    ratio = quotient(criterion.a, criterion.a_err, curve.a, curve.a_err)
-    yield Check("a from Figure 3 over a from Figure 2", *ratio, 0.5, 2)
+    """The paper fits the two figures apart, and does not say that they give the same a. Figure 3's a also
+    moves with the tolerance."""
+    curve, curve_error = measured_a(fit_row(tables, "delta_u"))
+    for side in BRANCHES:
+        a, error = measured_a(fit_row(tables, "range", side))
+        gap = np.log10(a / curve), np.hypot(error / a, curve_error / curve) / np.log(10)
+        yield Check(f"log₁₀ of Figure 3's a over Figure 2's, {SIDES[side]}", *gap, -0.3, 0.3, NEEDS_A)
 
 
-def _inset(axes: Axes, curves: pd.DataFrame, tolerance: float, reach: float) -> None:
-    groups = curves.groupby("n")
-    for colour, (n, rows) in zip(shades(len(groups)), groups, strict=True):
-        ends = n in (curves.n.min(), curves.n.max())
-        axes.plot(
-            rows.delta_T, rows.delta_U, color=colour, linewidth=0.9, label=f"$n = {n}$" if ends else None
-        )
+def _draw_curves(axes: Axes, curves: pd.DataFrame, table: pd.DataFrame, T0: float) -> None:
+    tolerance, chosen = table.tolerance.iloc[0], a_few(curves.n, 10)
+    for colour, n in zip(shades(len(chosen)), chosen, strict=True):
+        rows = curves[curves.n == n]
+        axes.plot(rows.delta_T, rows.delta_U, color=colour, linewidth=1, label=f"${n}$")
     for level in (-tolerance, tolerance):
         axes.axhline(level, color=BLACK, linewidth=0.6, linestyle="--")
-    axes.set(
-        xlim=(-1.35 * reach, 1.35 * reach),
-        ylim=(-3 * tolerance, 3 * tolerance),
-        yticks=[-tolerance, 0, tolerance],
-    )
-    axes.set_xlabel(r"$\Delta T$  $(J/k)$", fontsize=8, labelpad=1)
-    axes.set_ylabel(r"$\Delta U$  $(J)$", fontsize=8, labelpad=0)
-    axes.tick_params(labelsize=7.5, length=2)
-    axes.locator_params(axis="x", nbins=4)
-    axes.legend(
-        loc="upper left", fontsize=7, handlelength=1, borderaxespad=0.2, labelspacing=0.1, handletextpad=0.4
-    )
+    low = np.fmax(curves.delta_T.min(), 1.35 * table.lower.min(skipna=False))
+    high = np.fmin(curves.delta_T.max(), 1.35 * table.upper.max(skipna=False))
+    low = max(min(low, -0.8 * high), -T0)  # room for the legend
+    axes.set(xlim=(low, high), ylim=(-3 * tolerance, 3 * tolerance), xlabel=DELTA_T, ylabel=DELTA_U)
+    axes.locator_params(axis="x", nbins=5)
+    # Below T0 the error is negative, so this corner is empty whatever the config.
+    axes.legend(title="$n$", loc="upper left", ncols=1 + (len(chosen) > 3), **COMPACT)
+
+
+def _gaps(table: pd.DataFrame, branch: str) -> Iterator[str]:
+    """The n that lack a point on this branch, for each reason."""
+    reasons = table.note.str.extract(rf"{branch}: ([^;]*)")[0].where(table[branch].isna())
+    for reason, rows in table.groupby(reasons):
+        yield f"{reason} for n = {', '.join(map(str, rows.n))}."
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:
-    table, fits = tables["range"], tables["fits"].query("figure == 'range'").set_index("branch")
-    lines, tolerance = tables["fit_curves"].query("figure == 'range'"), table.tolerance.iloc[0]
-    figure = Figure(figsize=(5.6, 6.0))
-    axes, handles, remarks = figure.subplots(), [], []
+    table, curves = tables["range"], tables["fit_curves"].query("figure == 'range'")
+    figure = Figure(figsize=(TWO_PANELS[0], 4.1))
+    left, axes = figure.subplots(1, 2, width_ratios=(1, 1.3))
+    _draw_curves(left, tables["delta_u"], table, tables["fits"].T0.iloc[0])
+
+    handles, remarks = [], defaultdict(list)
     for branch, (colour, marker, side) in BRANCH_STYLES.items():
-        handles.append(
-            points(
-                axes,
-                table.n,
-                table[branch],
-                table[f"{branch}_err"],
-                colour,
-                marker,
-                label=f"simulation, {side}",
-            )
-        )
-        fit, line = fits.loc[branch], lines[lines.branch == branch]
-        if not line.empty:
-            label = (
-                rf"Eq. 19, $a = {scientific(fit.a, fit.a_err)}/J$,"
-                + "\n"
-                + rf"$b = {fit.b:.3f} \pm {fit.b_err:.3f}$"
-            )
-            handles += axes.plot(line.n, line.delta_T, color=colour, label=label)
-        if missing := [str(n) for n in table.n[table[branch].isna()]]:
-            reason = (
-                "is never crossed"
-                if table.note.str.contains(f"{branch}: the tolerance is never").any()
-                else "is lost in noise"
-            )
-            remarks.append(
-                f"{branch.capitalize()} branch: the tolerance {reason} for n = {', '.join(missing)}."
-            )
-        if fit.note:
-            remarks.append(f"{branch.capitalize()} branch: {fit.note}.")
+        fit, curve = fit_row(tables, "range", branch), curves[curves.branch == branch]
+        if table[branch].notna().any():
+            points(axes, table.n, table[branch], table[f"{branch}_err"], colour, marker)
+            axes.plot(curve.n, curve.delta_T, color=colour)
+            label = f"{side}, and Eq. 19: {constants(fit)}" if len(curve) else side
+            handles.append(key(label, color=colour, marker=marker, linestyle="-" if len(curve) else "none"))
+        for text in [*_gaps(table, branch), *([f"{fit.note}."] if fit.note else [])]:
+            remarks[text].append(branch)
     if overlays:
-        expected, thumb = tables["finite_n_range"], table.rule_of_thumb.iloc[0]
-        for branch, sign in (("upper", 1), ("lower", -1)):
-            axes.plot(
-                expected.n,
-                expected[branch],
-                marker="_" if len(expected) == 1 else "",
-                markersize=20,
-                **OVERLAY,
-            )
-            axes.axhline(sign * thumb, linestyle="-.", **GUIDE)
-        handles.insert(len(handles) // 2, key(FINITE_N[expected.source.iloc[0]], **OVERLAY))
+        expected = tables["finite_n_range"]
+        for branch, sign in BRANCHES.items():
+            line(axes, expected.n, expected[branch], **OVERLAY)
+            axes.axhline(sign * table.rule_of_thumb.iloc[0], linestyle="-.", **GUIDE)
+        if expected[list(BRANCHES)].notna().any(axis=None):
+            handles.append(key(FINITE_N[expected.source.iloc[0]], **OVERLAY))
         handles.append(key("rule of thumb, Eq. 9", linestyle="-.", **GUIDE))
 
-    # The inset has a band to itself above the data, so that no config can make the two overlap.
-    reach = np.nanmax([*table[["lower", "upper"]].abs().to_numpy().flat, table.rule_of_thumb.iloc[0]])
-    axes.set_ylim(-1.2 * reach, 2.75 * reach)
-    axes.set_yticks([tick for tick in axes.get_yticks() if abs(tick) <= 1.2 * reach])
-    crossed = table[["lower", "upper"]].notna().to_numpy().any()
-    inset = axes.inset_axes((0.15, 0.67, 0.78, 0.3))
-    _inset(
-        inset,
-        tables["delta_u"],
-        tolerance,
-        reach if crossed else tables["delta_u"].delta_T.abs().max() / 1.35,
-    )
+    low, high = axes.get_ylim()
+    axes.set_ylim(max(min(low, 0), -fit.T0), max(high, 0))  # no temperature lies below zero
     log_axis(axes, table.n)
     axes.set_xlabel(SAMPLES)
-    axes.set_ylabel(rf"$\Delta T$ at which $|\Delta U| = {tolerance:g}\,J$  $(J/k)$")
-    remark(axes, remarks)
-    legend_below(figure, handles, 2)
+    axes.set_ylabel(rf"$\Delta T$ at which $|\Delta U| = {table.tolerance.iloc[0]:g}\,J$  $(J/k)$")
+    remark(axes, [f"{' and '.join(sides)} side: {text}" for text, sides in remarks.items()], 72)
+    figure.set_figheight(figure.get_figheight() + 0.14 * len(axes.get_title("left").splitlines()))
+    if handles:
+        legend_below(figure, handles, 2)
     return figure

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, NullFormatter
 
-from histerr.style import BLUE, GREY, TWO_PANELS, VERMILION
+from histerr.paper.tables import with_error
+from histerr.style import BLUE, GREY, GUIDE, TWO_PANELS, VERMILION
 
 DELTA_T = r"$\Delta T = T - T_0$  $(J/k)$"
 DELTA_U = r"$\Delta U$  $(J)$"
@@ -33,6 +34,19 @@ def points(axes: Axes, x: Any, y: Any, error: Any, colour: Any, marker: str = "o
         "zorder": 3,
     }
     return axes.errorbar(x, y, yerr=error, color=colour, marker=marker, **(style | options))
+
+
+def line(axes: Axes, x: Any, y: Any, **style: Any) -> None:
+    """A line against n, or a dash at a single n. With nothing to show, it stays out of the legend."""
+    if np.isfinite(y).any():
+        single: dict[str, Any] = {"marker": "_", "markersize": 22} if np.isfinite(y).sum() == 1 else {}
+        axes.plot(x, y, **(style | single))
+
+
+def power_law(axes: Axes, n: Any, first: float, exponent: float, label: str) -> None:
+    """A guide for the eye, if there are several n."""
+    if len(n) > 1:
+        axes.plot(n, first * (n / n.min()) ** exponent, linestyle="--", label=label, **GUIDE)
 
 
 def key(label: str, **style: Any) -> Line2D:
@@ -66,21 +80,27 @@ def log_axis(axes: Axes, values: Any) -> None:
         axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
 
 
-def remark(axes: Axes, lines: Iterable[str]) -> None:
+def remark(axes: Axes, lines: Iterable[str], width: int = 80) -> None:
     """Say above the axes what is missing from them, and why."""
-    if text := "\n".join(textwrap.fill(line, 80) for line in lines):
+    if text := "\n".join(textwrap.fill(each[0].upper() + each[1:], width) for each in lines):
         axes.set_title(text, fontsize=8, color=VERMILION, loc="left", parse_math=False)
 
 
-def a_few(values: Any) -> list[Any]:
-    """The smallest, middle and largest of the distinct values."""
+def a_few(values: Any, count: int = 3) -> list[Any]:
+    """At most `count` of the distinct values, evenly spread from the smallest to the largest."""
     values = np.unique(values)
-    return list(np.unique(values[[0, len(values) // 2, -1]]))
+    return list(np.unique(values[np.ceil(np.linspace(0, len(values) - 1, count)).astype(int)]))
 
 
-def scientific(value: float, error: float) -> str:
-    """Math text such as (3.3 ± 0.2) × 10^-4."""
-    exponent = int(np.floor(np.log10(value)))
-    value, error = value / 10.0**exponent, error / 10.0**exponent
-    decimals = 2 if error < 0.1 else 1
-    return rf"({value:.{decimals}f} \pm {error:.{decimals}f})\times 10^{{{exponent}}}"
+def constants(fit: Any) -> str:
+    """A fit's constants as math text. They have errors only if they measure something."""
+    shown = {r"a\sigma": (fit.a_sigma, fit.a_sigma_err), "b": (fit.b, fit.b_err)}
+    parts = [
+        f"${name} = {with_error(value, 0 if fit.describes == 'no' else error, digits=1)}$"
+        for name, (value, error) in shown.items()
+        if np.isfinite(value)
+    ]
+    if fit.at_bound:
+        parts[0] = "$a$ at its bound"
+    text = ", ".join(parts).replace("±", r"\pm").replace("−", "-")
+    return text + (" (poor fit)" if fit.describes == "no" else "")

@@ -1,0 +1,69 @@
+"""The lines that a run starts with: the system, what is stored, and how long the rest will take."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from histerr.errors import HisterrError
+from histerr.project import cost
+from histerr.project.store import Block, Simulation, is_stored
+from histerr.project.study import Study
+
+LONG_RUN = 600  # CPU seconds of simulation, from which a shorter run is suggested
+SHORT_RUN = 300.0  # what the suggested size takes, at most
+USUAL_N, USUAL_SEEDS = 1000, 1000
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(5, 5 * round(seconds / 5))} s"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 36000 else f"{seconds / 3600:.0f} h"
+
+
+def _sampling_seconds(study: Study, **edit: Any) -> float:
+    try:
+        return sum(map(cost.sampling_seconds, Study(study.asked | edit | {"compare": []}).missing()))
+    except HisterrError:  # the engine does not serve that size
+        return float("inf")
+
+
+def _shorter_runs(study: Study) -> Iterator[str]:
+    """The edits that would at least halve the simulation of the main system."""
+    sizes, n_samples = range(4, study.system.size), study.settings["n_samples"]
+    fitting = bisect_right(sizes, SHORT_RUN, key=lambda size: _sampling_seconds(study, size=size))
+    edits = {
+        "size": sizes[fitting - 1] if fitting else study.system.size,
+        "n_samples": [n for n in n_samples if n <= USUAL_N] or [USUAL_N],
+        "n_seeds": min(study.settings["n_seeds"], USUAL_SEEDS),
+    }
+    whole = _sampling_seconds(study)
+    for key, value in edits.items():
+        if whole >= LONG_RUN and (seconds := _sampling_seconds(study, **{key: value})) < whole / 2:
+            yield f"`{key}: {value}` would cut the simulation to {duration(seconds)} of CPU time."
+
+
+def plan(
+    study: Study, items: Sequence[Simulation | Block], seconds: list[float], cores: int
+) -> Iterator[str]:
+    """`items` are the pilots and blocks that this run makes, and `seconds` has each job's time."""
+    n, seeds = study.settings["n_samples"], study.settings["n_seeds"]
+    others = f", and {len(study.compared)} more to compare" if study.compared else ""
+    lengths = f"{n[0]} to {n[-1]}" if len(n) > 1 else n[0]
+    yield f"histerr: {study.subject()}, n = {lengths}, {seeds} seeds{others}."
+
+    blocks = {block.path: block for each in study.family for kind in each.blocks.values() for block in kind}
+    stored, new = sum(map(is_stored, blocks.values())), sum(isinstance(item, Block) for item in items)
+    line = f"Sample files: {stored} stored, {new} to simulate."
+    computed = study.blocks["samples"][-1].runs.stop
+    if new and computed > 1.1 * seeds:
+        line += f" Runs come {study.main.width} at a time, so seeds up to n_seeds: {computed} are free."
+    yield line
+
+    if seconds:
+        elapsed = duration(cost.elapsed_seconds(seconds, cores))
+        where = f"{cores} cores ({duration(sum(seconds))} of CPU time)" if cores > 1 else "one core"
+        yield f"Expected time: about {elapsed} on {where}."
+    if sum(map(cost.sampling_seconds, items)) >= LONG_RUN:
+        yield " ".join([*_shorter_runs(study), "Finished files are kept if you stop."])

@@ -1,0 +1,79 @@
+"""A finished run in a few lines: the ranges, the constants and every warning."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from histerr.paper.tables import Tables, read_tables, with_error
+from histerr.project.study import Study
+
+SIDES = {"lower": "below T₀", "upper": "above T₀", "both": "both sides"}
+ROW = "{:>9}  {:>21}  {:>21}"
+SUMMARIZED = ("range", "fits", "calibration", "agreement")
+
+
+def fit_name(fit: Any) -> str:
+    return f"Figure {3 if fit.figure == 'range' else 2}, {SIDES[fit.branch]}"
+
+
+def _main_fits(tables: Tables) -> Iterator[Any]:
+    """The fits that the paper makes: one in Figure 2, and one for each side in Figure 3."""
+    return (
+        tables["fits"].query("figure == 'delta_u' or (figure == 'range' and branch != 'both')").itertuples()
+    )
+
+
+def table_warnings(tables: Tables) -> Iterator[str]:
+    """The tables' notes as sentences. A note that several rows share is given once."""
+    yield from filter(None, tables["calibration"].note)
+    ranges, fits = defaultdict(list), defaultdict(list)
+    for row in tables["range"].itertuples():
+        for note in filter(None, row.note.split(". ")):
+            ranges[note].append(str(row.n))
+    for note, n in ranges.items():
+        side, _, reason = note.partition(": ")
+        yield f"For n = {', '.join(n)}, {SIDES[side]}, {reason}."
+    for fit in _main_fits(tables):
+        if fit.note:
+            fits[fit.note].append(fit_name(fit))
+    yield from (f"{'; '.join(names)}: {note}." for note, names in fits.items())
+    agreement = tables["agreement"].iloc[0]
+    if agreement.answer in ("no", "doubtful"):
+        yield (
+            f"A point lies {agreement.largest_z:.1f} standard errors from its {agreement.source} curve, "
+            "which chance does in under 1% of runs. Try another seed. If it happens again, do not use "
+            "these results."
+        )
+
+
+def _results(tables: Tables) -> Iterator[str]:
+    table = tables["range"]
+    yield f"The mean error in U stays within {table.tolerance.iloc[0]:g} for these T - T₀:"
+    yield ROW.format("n", SIDES["lower"], SIDES["upper"])
+    for row in table.itertuples():
+        yield ROW.format(row.n, with_error(row.lower, row.lower_err), with_error(row.upper, row.upper_err))
+    for fit in _main_fits(tables):
+        if fit.a > 0:
+            a = f"a = {fit.a:.3g}, aσ = {with_error(fit.a_sigma, fit.a_sigma_err)}"
+            b = f", b = {with_error(fit.b, fit.b_err)}" if fit.figure == "range" else ""
+            poor = " (poor fit)" if fit.describes == "no" else ""
+            yield f"{fit_name(fit)}: {'a at its bound' if fit.at_bound else a}{b}{poor}"
+
+
+def closing_lines(study: Study, made: Collection[str], warnings: Iterable[str]) -> Iterator[str]:
+    """`made` has the files that the run has brought up to date. No other file is read."""
+    warnings = [*warnings, *study.cautions]
+    for each in study.family:
+        paths = [each.path(f"tables/{name}.csv") for name in SUMMARIZED]
+        if all(path in made and Path(path).exists() for path in paths):
+            tables = read_tables(paths)
+            yield from _results(tables) if each is study else ()
+            warnings += [
+                (f"{each.subject()}. " if each is not study else "") + text for text in table_warnings(tables)
+            ]
+    yield from (f"Note: {text}" for text in warnings)
+    if study.path("report.html") in made:
+        yield f"The report is {study.path('report.html')}"
+    elif any(path.startswith(study.path("figures/")) for path in made):
+        yield f"The figures are in {study.path('figures')}"

@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+from histerr.paper.ensemble import reweighted_means, sub_runs
+
+
+def test_sub_runs_are_interleaved():
+    assert sub_runs(np.arange(10), 3).tolist() == [[0, 3, 6], [1, 4, 7], [2, 5, 8]]
+    assert sub_runs(np.arange(9), 2, spacing=2).tolist() == [[0, 2], [1, 3], [4, 6], [5, 7]]
+    assert sub_runs(np.arange(12)[None], 2, most=2).tolist() == [[[0, 6], [1, 7]]]
+
+
+def test_reweighted_means_match_the_plain_formula():
+    rng, T = np.random.default_rng(1), np.array([1.5, 2.0, 3.0])
+    energy, other = rng.integers(-20, 20, (2, 50))
+    (found,) = reweighted_means(energy, [other], [10], 2.0, T)
+    expected = [
+        [np.average(other[i::5], weights=np.exp((1 / 2 - 1 / t) * energy[i::5])) for t in T] for i in range(5)
+    ]
+    assert found[:, 0] == pytest.approx(np.array(expected))

@@ -1,0 +1,46 @@
+"""What a run prints."""
+
+import os
+import pty
+import re
+import subprocess
+from contextlib import suppress
+
+import pytest
+
+pytestmark = pytest.mark.xdist_group("finished")
+
+
+def test_a_run_prints_its_plan_then_its_results_in_a_few_lines(finished):
+    lines = finished.printed.splitlines()
+    assert len(lines) < 40 and max(map(len, lines)) < 250 and "\x1b" not in finished.printed
+    order = ["16×16", "0 stored", "Expected time", "stays within 10.24", "aσ =", "b =", "results/report.html"]
+    assert re.search(".*".join(order), finished.printed, re.DOTALL)
+    assert "rule simulate:" in min(finished.folder.glob(".snakemake/log/*")).read_text(encoding="utf-8")
+
+
+def test_a_dry_run_gives_the_cost_and_verbose_gives_every_job(finished):
+    settings = ["--dry-run", "--config", "lattice=cubic", "size=60", "states=4"]
+    brief = finished.run(*settings)
+    assert re.search("Expected time.*`size: .*states: 4 has no effect", brief, re.DOTALL)
+    assert "rule simulate:" not in brief and "rule simulate:" in finished.run("--verbose", *settings)
+    assert not (finished.results / "outdated").exists()
+
+
+def test_a_failed_job_shows_its_error(project):
+    (project.results / "work/deviations.npz").write_text("damaged")
+    output = project.run("results/tables/fits.csv", succeeds=False)
+    assert "it is damaged" in output and "Error in rule fit" in output and "stays within" not in output
+
+
+def test_a_terminal_gets_a_live_bar(project):
+    (project.results / "figures/range.png").unlink()
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(project.command("paper"), cwd=project.folder, stderr=theirs):
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # Linux ends a terminal's output with an error
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+    os.close(ours)
+    assert re.search(rb"\r\x1b\[K\[[# ]+\] +\d+%  0 of 2 jobs done, about \d+ s left\r", shown)
