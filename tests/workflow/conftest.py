@@ -25,9 +25,18 @@ def finished(workplace):
 def old_clone(tmp_path_factory):
     """A clone of the first release, in which that release has simulated."""
     clone = Project(first_release(tmp_path_factory.mktemp("release")), {"PYTHONPATH": ""})
-    shutil.rmtree(clone.results)
+    clone.results.rename(clone.folder / "committed")
     (clone.folder / "config.yaml").write_text(SMALL_CONFIG)
-    clone.run()
+    clone.run(
+        "--until",
+        *[
+            "simulate",
+            "simulate_reference",
+            "simulate_weights",
+            "simulate_unthinned",
+            "simulate_munger_novotny",
+        ],
+    )
     return clone
 
 

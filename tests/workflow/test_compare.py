@@ -9,7 +9,7 @@ pytestmark = pytest.mark.xdist_group("finished")
 
 
 def test_systems_side_by_side(project):
-    project.append("config.yaml", "compare:\n  - {size: 12}\n")
+    project.append("config.yaml", "compare:\n  - {size: 12, reference: {per_side: 1}}\n")
     stored = project.sample_files()
     project.run("paper")
     assert stored.items() <= project.sample_files().items()

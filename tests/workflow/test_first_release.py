@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -37,11 +38,12 @@ def test_a_program_for_the_first_release_prints_the_same(old_clone, tmp_path):
 
 
 def test_its_files_columns_and_claims_are_still_made(old_clone, finished):
-    assert set(old_clone.outputs()) <= set(finished.outputs())
-    for path in (old_clone.results / "tables").iterdir():
-        columns = list(old_clone.table(path.stem))
+    released = old_clone.folder / "committed"
+    assert {path.name for path in released.glob("*/*")} <= set(finished.outputs())
+    for path in (released / "tables").iterdir():
+        columns = list(pd.read_csv(path))
         assert list(finished.table(path.stem))[: len(columns)] == columns, path.name
-    assert set(old_clone.table("claims").name) <= set(finished.table("claims").name)
+    assert set(pd.read_csv(released / "tables/claims.csv").name) <= set(finished.table("claims").name)
 
 
 def test_its_config_keys_keep_their_defaults(old_clone):

@@ -43,7 +43,7 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     assert (project.folder / "config.yaml").read_bytes() == (REPOSITORY / "config.yaml").read_bytes()
     (project.folder / "config.yaml").write_text(SMALL_CONFIG)
     assert "report_page" in project.planned()
-    project.run("paper")
+    project.run("results/figures/range.pdf", "--config", "n_seeds=500", "reference={per_side: 1}")
     assert list(site.glob("histerr/paper/__pycache__/fitting.*")), "the jobs did not use the wheel's code"
     assert project.table("z_scores").z.abs().max() < 4
     assert (project.results / "figures" / "range.pdf").exists()

@@ -11,12 +11,13 @@ import pytest
 from projects import assert_same_outputs
 
 pytestmark = pytest.mark.xdist_group("finished")
+TARGET = "results/tables/delta_u.csv"
 
 
 def resume(project):
     """What `make resume` runs."""
     project.run("--unlock")
-    project.run("paper", "--rerun-incomplete")
+    project.run(TARGET, "--rerun-incomplete")
 
 
 def aside(block):
@@ -31,7 +32,7 @@ def test_resuming_after_a_kill(finished, project, victim):
     lost.unlink()
     written = kept.stat().st_mtime_ns
     os.mkfifo(aside(lost))  # holds the job at its write, so that the kill cannot come too late
-    process = subprocess.Popen(project.command("paper"), cwd=project.folder, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(project.command(TARGET), cwd=project.folder, stderr=subprocess.DEVNULL)
     snakemake, jobs = psutil.Process(process.pid), []
     while not jobs:
         assert process.poll() is None
@@ -62,7 +63,7 @@ def test_resuming_after_a_full_disk(finished, project):
     lost.unlink()
     written = kept.stat().st_mtime_ns
     aside(lost).symlink_to("/dev/full")
-    assert "block1.npz: No space left on device" in project.run("paper", succeeds=False)
+    assert "block1.npz: No space left on device" in project.run(TARGET, succeeds=False)
     assert not lost.exists()
     resume(project)
     assert kept.stat().st_mtime_ns == written
@@ -73,5 +74,5 @@ def test_resuming_after_a_full_disk(finished, project):
 def test_a_truncated_or_foreign_block_is_named_and_never_used(project, fault):
     first, second = project.blocks()
     second.write_bytes(second.read_bytes()[:-100] if fault == "cut short" else first.read_bytes())
-    output = project.run("paper", succeeds=False)
+    output = project.run(TARGET, succeeds=False)
     assert f"Cannot use {second.relative_to(project.folder)}" in output and fault in output

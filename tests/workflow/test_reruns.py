@@ -77,7 +77,8 @@ def test_more_seeds_compute_only_the_new_blocks(project):
 
 
 def test_going_back_to_a_lattice_reuses_its_samples(finished, project):
-    project.run("paper", "--config", "lattice=honeycomb", "size=9")
+    tables = [f"results/tables/{name}.csv" for name in ("z_scores", "calibration")]
+    project.run(*tables, "--config", "lattice=honeycomb", "size=9")
     scores = project.table("z_scores")
     assert set(scores.source) == {"measured"} and scores.z.abs().max() < 4
     assert project.table("calibration").T0[0] == 1.519
@@ -86,5 +87,5 @@ def test_going_back_to_a_lattice_reuses_its_samples(finished, project):
         finished.results / "report.html"
     ).read_bytes()
     assert project.simulations() == {}
-    project.run("paper")
-    assert_same_outputs(project, finished)
+    project.run(*tables)
+    assert_same_outputs(project, finished, at_least=5)

@@ -54,7 +54,7 @@ rule compare_systems:
     log:
         "{out}/logs/compare_systems.log",
     params:
-        **stage("draw"),
+        **stage("report"),
     resources:
         **LIGHT,
     localrule: True

@@ -31,7 +31,7 @@ rule report_page:
     log:
         "{out}/logs/report_page.log",
     params:
-        **stage("draw"),
+        **stage("report"),
     resources:
         **LIGHT,
     localrule: True

@@ -15,7 +15,7 @@ from histerr.cli.wording import named_runs, printable, stretches
 from histerr.errors import HisterrError
 from histerr.readers.columns import Request
 from histerr.readers.doubts import examine
-from histerr.readers.doubts.ensemble import between
+from histerr.readers.doubts.extra_terms import between
 from histerr.readers.read import Series, read_runs
 from histerr.readers.stages import Doubt, Stated
 from histerr.readers.table import Skipped, skipped

@@ -157,7 +157,7 @@ class Monitor(logging.Filter):
                 self.say([text])
 
     def end(self) -> None:
-        from histerr.project.summary import closing_lines  # it needs pandas, which planning does not
+        from histerr.project.closing import closing_lines  # it needs pandas, which planning does not
 
         self.ended.set()
         for study, warnings in self.studies.items():

@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 import histerr
 from histerr.paper.grading import CLEAR, MAX_MISFIT, SIDES
 from histerr.paper.tables import Tables, with_error
+from histerr.project.closing import fit_name, table_warnings
 from histerr.project.study import Study
-from histerr.project.summary import fit_name, table_warnings
 from histerr.style import house_style
 
 PACKAGES = ("snakemake", "numpy", "scipy", "numba", "matplotlib", "pandas")

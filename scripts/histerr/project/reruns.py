@@ -9,8 +9,12 @@ from histerr.project.scaffold import PACKAGE
 
 # From the last stage to the first: the settings and modules that it, and every earlier stage, never uses.
 UNUSED = {
-    "draw": (("own_keys", "max_stride"), ("cli/", "readers/", "simulation/engines/")),
-    "measure": (("overlays", "compare"), ("style.py", "paper/figures/parts.py", "project/report.py")),
+    "report": (
+        ("own_keys", "max_stride"),
+        ("cli/", "readers/", "simulation/engines/", "project/progress.py"),
+    ),
+    "draw": (("compare",), ("project/report.py", "project/closing.py", "project/notices.py")),
+    "measure": (("overlays",), ("style.py", "paper/figures/parts.py")),
     "fit": ((), ("paper/claims/", "paper/figures/", "estimate/")),
     "reweight": (("tolerance",), ()),
 }

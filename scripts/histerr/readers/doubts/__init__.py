@@ -3,7 +3,7 @@
 import numpy as np
 
 from histerr.arrays import Array
-from histerr.readers.doubts import ensemble, heat_bath, order, scale
+from histerr.readers.doubts import extra_terms, heat_bath, order, scale
 from histerr.readers.read import Series
 from histerr.readers.stages import Doubt
 
@@ -17,6 +17,6 @@ def examine(series: Series, kept: Array | slice, sigma: float) -> list[Doubt]:
         *series.doubts,
         *scale.doubts(series, sigma),
         *heat_bath.doubts(series, kept),
-        *ensemble.doubts(series, kept),
+        *extra_terms.doubts(series, kept),
         *order.doubts(series, kept),
     ]
