@@ -7,6 +7,7 @@ import platform
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -109,6 +110,15 @@ def mcising_sampler(system: System, T: float, algorithm: str, updates: int) -> S
     return sample
 
 
+@cache
+def best_mcising_setting(lattice: str) -> tuple[str, int]:
+    """The winner of short trials at the lattice's first size. At a larger one they would only pick noise."""
+    system = next(system for system in SYSTEMS if system.lattice == lattice)
+    T = system.critical_temperature
+    assert T is not None
+    return min(MCISING_SETTINGS, key=lambda s: measure(mcising_sampler(system, T, *s), SECONDS / 6).cost)
+
+
 def compare(plan: SamplingPlan) -> dict[str, list[float]]:
     """Print the system's rows, and return the profiles of its engines."""
     system, T = plan.system, plan.T
@@ -121,9 +131,9 @@ def compare(plan: SamplingPlan) -> dict[str, list[float]]:
         if isinstance(chains, Lanes | Tiles) and (system.model, system.lattice) == ("ising", "square"):
             profiles[f"{system} | {engine}"] = profile(chains)
     if system.model == "ising" and system.lattice in MCISING_LATTICES and everyone:
-        # The winner of a short trial is timed afresh, so that its luck in the trial does not count.
-        best = min(MCISING_SETTINGS, key=lambda s: measure(mcising_sampler(system, T, *s), seconds / 6).cost)
-        timings[f"mcising, {best[1]} × {best[0]}"] = measure(mcising_sampler(system, T, *best), seconds)
+        # The winner is timed afresh, so that its luck in the trial does not count.
+        best, longer = best_mcising_setting(system.lattice), seconds * (system.sites / 1e4) ** 0.375
+        timings[f"mcising, {best[1]} × {best[0]}"] = measure(mcising_sampler(system, T, *best), longer)
 
     exact = exact_density(system, T, T) if everyone else None
     peer, tiles = list(timings.values())[-1], timings["tiles"]
