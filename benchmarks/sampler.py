@@ -95,10 +95,8 @@ def bytes_a_site(plan: SamplingPlan) -> float:
 
 def mcising_sampler(system: System, T: float, algorithm: str, updates: int) -> Sampler:
     simulation = IsingSimulation(system.size, 1.0, 0.0, 0.0, 0.0, 1, algorithm, system.lattice)
-    # From its random start, Wolff clusters are tiny at first.
-    for _ in range(system.sites // 4 if algorithm == "wolff" else 0):
-        if simulation.sweep(1, temperature=T)[0] > system.sites // 10:
-            break
+    # From its own random start, a large lattice takes thousands of Wolff updates to settle.
+    simulation.set_spins(np.ones_like(simulation.get_spins()))
     simulation.sweep(300, temperature=T)
 
     def sample(steps: int) -> tuple[Array, Array]:
