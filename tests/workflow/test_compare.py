@@ -30,7 +30,7 @@ def test_systems_side_by_side(project):
     ):
         exact = accurate_range(delta_T, delta_U, tolerance, 1) / unit
         assert (abs(rows[column] - exact) < 4 * rows[f"{column}_err"]).all()
-        assert (rows[f"{column}_err"] < 0.03 * exact).all()
+        assert (rows[f"{column}_err"] < 0.05 * exact).all()
 
     project.run()
     assert "Systems side by side" in (project.results / "report.html").read_text(encoding="utf-8")

@@ -30,6 +30,7 @@ def test_resuming_after_a_kill(finished, project, victim):
 
     kept, lost = project.blocks()
     lost.unlink()
+    (project.folder / TARGET).unlink()
     written = kept.stat().st_mtime_ns
     os.mkfifo(aside(lost))  # holds the job at its write, so that the kill cannot come too late
     process = subprocess.Popen(project.command(TARGET), cwd=project.folder, stderr=subprocess.DEVNULL)
@@ -61,6 +62,7 @@ def test_resuming_after_a_kill(finished, project, victim):
 def test_resuming_after_a_full_disk(finished, project):
     kept, lost = project.blocks()
     lost.unlink()
+    (project.folder / TARGET).unlink()
     written = kept.stat().st_mtime_ns
     aside(lost).symlink_to("/dev/full")
     assert "block1.npz: No space left on device" in project.run(TARGET, succeeds=False)

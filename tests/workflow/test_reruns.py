@@ -9,8 +9,8 @@ from projects import assert_same_outputs
 pytestmark = pytest.mark.xdist_group("finished")
 
 
-def test_a_second_run_does_nothing(finished):
-    assert "Nothing to be done" in finished.run()
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.run()
 
 
 def test_one_core_gives_the_same_bytes_as_two(finished, project):

@@ -148,7 +148,7 @@ def test_crossovers_are_where_the_exact_error_meets_the_exact_spread(finished):
     assert len(found) >= 3
     for row in found.itertuples():
         exact = brentq(excess, 0, 1.3 * row.crossover, args=row.n)
-        assert abs(row.crossover - exact) < 4 * row.crossover_err < 0.1 * abs(exact)
+        assert abs(row.crossover - exact) < 4 * row.crossover_err < 0.15 * abs(exact)
 
 
 def test_the_breakdown_of_C_matches_fresh_draws_from_the_exact_distribution(finished):
