@@ -14,6 +14,7 @@ from histerr.stats.weights import normalize
 MOST_BLOCKS = 4096
 PIECE = 1 << 16  # weights held at once
 TARGETS_AT_ONCE = 128
+SAFE_EXPONENT = 300  # log weights within this of 0 neither overflow nor vanish
 
 Stretch = tuple[int, int, int]  # the first row, the row after the last, and the rows in a block
 
@@ -55,19 +56,22 @@ def sum_blocks(
     """The blocks' log weights (targets, blocks), and their averages (targets, columns, blocks)."""
     targets, done = len(coefficients), 0
     blocks = sum(-(-(last - first) // size) for first, last, size in stretches)
-    largest, sums = np.empty((targets, blocks)), np.empty((targets, 1 + len(columns), blocks))
+    largest, sums = np.zeros((targets, blocks)), np.empty((targets, 1 + len(columns), blocks))
     for start, stop, size in pieces(stretches, targets):
         rows, count = np.array([term[start:stop] for term in terms]), (stop - start) // size
         # The shape is (blocks, rows, targets). The longer of the last two is laid out fastest in memory.
+        # With a single term, `@` is three times slower than `dot`.
         if targets > size:
-            exponent = (rows.T @ coefficients.T).reshape(count, size, targets)
+            exponent = np.dot(rows.T, coefficients.T).reshape(count, size, targets)
         else:
-            exponent = (coefficients @ rows).reshape(targets, count, size).transpose(1, 2, 0)
-        top = exponent.max(axis=1, keepdims=True)
-        exponent -= top
+            exponent = np.dot(coefficients, rows).reshape(targets, count, size).transpose(1, 2, 0)
+        if (np.abs(coefficients) @ np.abs(rows).max(axis=1)).max() > SAFE_EXPONENT:
+            top = exponent.max(axis=1, keepdims=True)
+            exponent -= top
+            largest[:, done : done + count] = top[:, 0].T
         values = np.array([np.ones(stop - start), *(column[start:stop] for column in columns)])
         products = values.reshape(-1, count, size).transpose(1, 0, 2) @ np.exp(exponent, out=exponent)
-        largest[:, done : done + count], sums[..., done : done + count] = top[:, 0].T, products.T
+        sums[..., done : done + count] = products.T
         done += count
     largest += np.log(sums[:, 0])
     sums[:, 1:] /= sums[:, :1]
