@@ -332,11 +332,21 @@ def test_chains_are_told_apart(command):
 
 
 @pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (E, "states no set temperature. Give it with --T0"),
+        (table("E Temp", E, TEMP), "The measured one is near"),
+        (["# T = 1 and T = 2", *E], "names several temperatures"),
+    ],
+)
+def test_a_missing_T0_is_a_missing_option(command, lines, cause):
+    done = command(lines, "")
+    assert done.status == 2 and cause in done.err
+
+
+@pytest.mark.parametrize(
     ("lines", "options", "cause"),
     [
-        (E, "", "states no set temperature. Give it with --T0"),
-        (table("E Temp", E, TEMP), "", "The measured one is near"),
-        (["# T = 1 and T = 2", *E], "", "names several temperatures"),
         (E, "--T0 1 --tau 2", "--tau goes with a histogram"),
         (table("E count", LEVELS, COUNTS), "--T0 1 --discard 5", "neither --discard"),
         (table("E count", LEVELS, COUNTS / 20_000), "--T0 1", "whole numbers"),

@@ -14,10 +14,11 @@ from pathlib import Path
 
 from histerr import __version__
 from histerr.cli.wording import BLIND_SPOTS, printable
-from histerr.errors import HisterrError
+from histerr.errors import HisterrError, MissingOption
 
 UNITS = "reduced, kJ/mol, kcal/mol, eV or K"
-BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 130, 141  # the last two as a shell reports the signals
+BAD_INPUT, BAD_OPTION = 1, 2
+INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports the signals
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _write(arguments.run(arguments))
     except HisterrError as error:
         print(f"histerr: error: {printable(str(error))}", file=sys.stderr)
-        return BAD_INPUT
+        return BAD_OPTION if isinstance(error, MissingOption) else BAD_INPUT
     except MemoryError:
         print("histerr: error: out of memory. Thin the series, or choose fewer observables.", file=sys.stderr)
         return BAD_INPUT

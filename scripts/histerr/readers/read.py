@@ -109,7 +109,7 @@ def read_runs(path: str | Path, request: Request) -> list[Series]:
             )
             _check_sites(runs[-1])
     except HisterrError as error:
-        raise HisterrError(f"{source}: {error}") from None
+        raise type(error)(f"{source}: {error}") from None
     runs[0].table.ledger.merge(table.ledger)
     return runs
 
