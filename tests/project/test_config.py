@@ -3,6 +3,8 @@ import re
 import pytest
 
 from histerr.errors import HisterrError
+from histerr.paper.deviations import MAX_SPAN
+from histerr.paper.grading import MAX_SEEDS
 from histerr.project.config import idle_keys, layer, load_settings, read_schema
 from histerr.project.config_file import read_config
 from projects import REPOSITORY, study_of
@@ -150,3 +152,9 @@ def test_an_entry_of_compare_is_a_study_of_its_own_on_the_same_store():
 def test_a_mistake_in_compare_names_its_entry(compare, message):
     with pytest.raises(HisterrError, match=message):
         study_of(compare=compare)
+
+
+def test_advice_knows_the_limits_of_the_config():
+    keys = read_schema()["properties"]
+    assert keys["n_seeds"]["maximum"] == MAX_SEEDS
+    assert keys["delta_u"]["properties"]["span"]["maximum"] == MAX_SPAN

@@ -30,7 +30,7 @@ rule calibrate:
 
 
 rule simulate:
-    """A block of independent runs, each from its own seed. The runs at T0 are longest, and start first."""
+    """A block of independent runs, each from its own seed. The main runs are longest, and start first."""
     input:
         lambda wildcards: [pilot.path for pilot in wanted(wildcards).pilots],
     output:

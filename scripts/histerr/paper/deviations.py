@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from histerr.arrays import Array, Floats
-from histerr.paper.ensemble import accurate_range, over_seeds, resampled, reweighted_means
+from histerr.paper.ensemble import CLEAR, accurate_range, over_seeds, resampled, reweighted_means
 from histerr.paper.grid import HIGHEST, LOWEST
 from histerr.paper.reference import Reference
 from histerr.paper.stored import Stored
@@ -84,12 +84,12 @@ class Deviations(Stored):
         sign = BRANCHES[branch]
         side = sign * self.delta_T > 0
         largest = (sign * self.delta_U[0][:, side]).max(axis=1)
-        reached = CROSSED_WELL * (sign * self.delta_U[0] - 3 * self.delta_U_err)[:, side].max(axis=1)
+        reached = CROSSED_WELL * (sign * self.delta_U[0] - CLEAR * self.delta_U_err)[:, side].max(axis=1)
         noise = self.delta_U_err[:, self.delta_T == 0][:, 0]
-        usable = [row for row in rows if reached[row] > 3 * noise[row]]
+        usable = [row for row in rows if reached[row] > CLEAR * noise[row]]
         reasons = []
         for row in rows:
-            if tolerance < min(3 * noise[row], largest[row]):
+            if tolerance < min(CLEAR * noise[row], largest[row]):
                 enough = f"tolerance: {ABOVE_NOISE * noise.max() / sites:.2g}"
                 reasons.append(f"the tolerance is lost in noise; set {enough}, or raise n_seeds")
                 continue

@@ -14,6 +14,7 @@ from histerr.arrays import Array, Floats
 from histerr.stats.weights import boltzmann_weights
 
 RESAMPLES = 400
+CLEAR = 3  # standard errors between a value and a bound, before the value is on one side of it
 MAX_SUB_RUNS = 128  # of one seed. With more, the reference's error is all that is left.
 
 

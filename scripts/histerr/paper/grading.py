@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtrit
 
+from histerr.paper.ensemble import CLEAR
 from histerr.paper.exhibits import EXHIBITS, Exhibit
 from histerr.paper.least_squares import MIN_POINTS, MIN_SPAN, power_law_exponent
 from histerr.paper.tables import Tables
 
-CLEAR = 3  # standard errors between a value and a bound, before the value is on one side of it
 # What the paper's words are taken to mean, for a ratio that should be 1
 CLOSE = 0.9, 1.1  # "agrees", "is given by"
 ROUGHLY = 0.8, 1.2
 ABOUT = 2 / 3, 1.5  # where a constant or a definition is left open
 MAX_MISFIT = 0.1
 LARGE_N = 100  # the n of the paper's Figure 2. Its leading-order formulas are judged from here up.
-MAX_SEEDS = 100_000
-SIDES = {"lower": "below T₀", "upper": "above T₀"}
+MAX_SEEDS = 100_000  # the config allows no more
 NEEDS_LARGE_N = f"Add an n of {LARGE_N} or more to n_samples."
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_minimum
 
 from histerr.arrays import Array, Floats
-from histerr.paper.ensemble import Measured
+from histerr.paper.ensemble import CLEAR, Measured
 from histerr.stats.criterion import criterion_range, finite_sample_error, largest_a, rule_of_thumb
 
 MIN_POINTS = 3
@@ -73,7 +73,7 @@ def power_law_exponent(x: Array, y: Array, y_error: Array) -> Measured:
 
     Points that share their samples move together, which makes this error too large, if anything.
     """
-    usable = (np.abs(y) > 3 * y_error) & (y_error > 0)
+    usable = (np.abs(y) > CLEAR * y_error) & (y_error > 0)
     if not usable.any() or x[usable].max() < MIN_SPAN * x[usable].min():
         return Measured(np.nan, np.nan)
     log_x, log_y, weight = np.log(x[usable]), np.log(np.abs(y[usable])), (y[usable] / y_error[usable]) ** 2

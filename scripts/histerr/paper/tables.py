@@ -1,5 +1,6 @@
 """Tables on disk."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from histerr.files import written_aside
 
 Tables = Mapping[str, pd.DataFrame]
 
+SIDES = {"lower": "below T₀", "upper": "above T₀"}  # the branches of a range, in words
 DIGITS = 8
 NOISE = 1e-10  # relative to a column's largest entry
 MAY_BE_TINY = ["a", "a_err", "a_sigma", "a_sigma_err"]  # fitted by their logarithm
@@ -39,6 +41,13 @@ def read_table(path: str | Path) -> pd.DataFrame:
 
 def read_tables(paths: Iterable[str | Path]) -> dict[str, pd.DataFrame]:
     return {Path(path).stem: read_table(path) for path in paths}
+
+
+def range_gaps(table: pd.DataFrame) -> pd.DataFrame:
+    """The notes of the table of ranges taken apart, with the columns n, branch, fault and remedy."""
+    notes = [(row.n, note) for row in table.itertuples() for note in row.note.split(". ") if note]
+    parts = [(n, *re.split(": |; ", note, maxsplit=2)) for n, note in notes]
+    return pd.DataFrame(parts, columns=["n", "branch", "fault", "remedy"])
 
 
 def with_error(value: float, error: float = 0.0, digits: int = 2) -> str:

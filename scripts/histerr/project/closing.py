@@ -5,16 +5,15 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from histerr.paper.tables import Tables, read_tables, with_error
+from histerr.paper.tables import SIDES, Tables, range_gaps, read_tables, with_error
 from histerr.project.study import Study
 
-SIDES = {"lower": "below T₀", "upper": "above T₀", "both": "both sides"}
 ROW = "{:>9}  {:>21}  {:>21}"
 SUMMARIZED = ("range", "fits", "calibration", "agreement")
 
 
 def fit_name(fit: Any) -> str:
-    return f"Figure {3 if fit.figure == 'range' else 2}, {SIDES[fit.branch]}"
+    return f"Figure {3 if fit.figure == 'range' else 2}, {SIDES.get(fit.branch, 'both sides')}"
 
 
 def _main_fits(tables: Tables) -> Iterator[Any]:
@@ -27,13 +26,10 @@ def _main_fits(tables: Tables) -> Iterator[Any]:
 def table_warnings(tables: Tables) -> Iterator[str]:
     """The tables' notes as sentences. A note that several rows share is given once."""
     yield from filter(None, tables["calibration"].note)
-    ranges, fits = defaultdict(list), defaultdict(list)
-    for row in tables["range"].itertuples():
-        for note in filter(None, row.note.split(". ")):
-            ranges[note].append(str(row.n))
-    for note, n in ranges.items():
-        side, _, reason = note.partition(": ")
-        yield f"For n = {', '.join(n)}, {SIDES[side]}, {reason}."
+    gaps = range_gaps(tables["range"]).groupby(["branch", "fault", "remedy"], sort=False)
+    for (branch, fault, remedy), rows in gaps:
+        yield f"For n = {', '.join(map(str, rows.n))}, {SIDES[branch]}, {fault}; {remedy}."
+    fits = defaultdict(list)
     for fit in _main_fits(tables):
         if fit.note:
             fits[fit.note].append(fit_name(fit))

@@ -14,8 +14,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import histerr
-from histerr.paper.grading import CLEAR, MAX_MISFIT, SIDES
-from histerr.paper.tables import Tables, with_error
+from histerr.paper.ensemble import CLEAR
+from histerr.paper.grading import MAX_MISFIT
+from histerr.paper.tables import SIDES, Tables, with_error
 from histerr.project.closing import fit_name, table_warnings
 from histerr.project.study import Study
 from histerr.style import house_style

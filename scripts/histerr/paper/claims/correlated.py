@@ -25,7 +25,6 @@ from histerr.paper.fitting import edges_table
 from histerr.paper.grading import (
     ABOUT,
     CLOSE,
-    SIDES,
     Check,
     claim,
     criterion_check,
@@ -36,7 +35,7 @@ from histerr.paper.grading import (
 )
 from histerr.paper.grid import CORRELATED_SAMPLES
 from histerr.paper.solutions import best_density
-from histerr.paper.tables import Tables
+from histerr.paper.tables import SIDES, Tables
 from histerr.stats.timeseries import autocorrelation, integrated_time
 from histerr.stats.weights import boltzmann_weights
 from histerr.style import BLACK, GREEN, GUIDE

@@ -15,8 +15,8 @@ from histerr.paper.experiment import Experiment
 from histerr.paper.figures.fig3_range import EQUATIONS as RANGE_EQUATIONS
 from histerr.paper.figures.parts import DELTA_T, a_few, key, legend_below, panels
 from histerr.paper.fitting import edges_table, fitted_edge
-from histerr.paper.grading import SIDES, Check, claim, criterion_check, fit_row
-from histerr.paper.tables import Tables
+from histerr.paper.grading import Check, claim, criterion_check, fit_row
+from histerr.paper.tables import SIDES, Tables
 from histerr.stats.criterion import rule_of_thumb
 from histerr.style import BLUE, GREEN, GUIDE, VERMILION
 

@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from histerr.paper.deviations import BRANCHES, measure_deviations
-from histerr.paper.ensemble import mean_of_runs, resampled, reweighted_means
+from histerr.paper.ensemble import CLEAR, mean_of_runs, resampled, reweighted_means
 from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import DELTA_T, key, labelled, legend_below, points
 from histerr.paper.fitting import criterion_fit, fitted_edge
-from histerr.paper.grading import CLEAR, Check, claim, exponent_check, untested
+from histerr.paper.grading import Check, claim, exponent_check, untested
 from histerr.paper.reference import measure_reference
 from histerr.paper.tables import Tables
 from histerr.stats.criterion import rule_of_thumb

@@ -11,8 +11,8 @@ from histerr.paper.claims.crossover import crossovers, draw_errors, keys
 from histerr.paper.ensemble import over_seeds, reweighted_means
 from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import legend_below, panels
-from histerr.paper.grading import ABOUT, SIDES, Check, claim, criterion_check, finding, quotient
-from histerr.paper.tables import Tables
+from histerr.paper.grading import ABOUT, Check, claim, criterion_check, finding, quotient
+from histerr.paper.tables import SIDES, Tables
 
 TITLE = "Other observables"
 CAPTION = """The same comparison for the energy, the specific heat C and the absolute magnetization |M|, from

@@ -10,8 +10,8 @@ from histerr.paper.deviations import BRANCHES
 from histerr.paper.ensemble import mean_of_runs, sub_runs
 from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import DELTA_T, a_few, key, labelled, legend_below
-from histerr.paper.grading import ROUGHLY, SIDES, Check, claim, exponent_check, quotient, untested, worst
-from histerr.paper.tables import Tables
+from histerr.paper.grading import ROUGHLY, Check, claim, exponent_check, quotient, untested, worst
+from histerr.paper.tables import SIDES, Tables
 from histerr.style import BLACK, ONE_PANEL, shades
 
 TITLE = "The estimate saturates"

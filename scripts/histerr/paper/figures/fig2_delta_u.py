@@ -16,8 +16,8 @@ from histerr.paper.figures.parts import (
     points,
     remark,
 )
-from histerr.paper.grading import SIDES, Check, claim, finding, fit_row, misfit_check
-from histerr.paper.tables import Tables
+from histerr.paper.grading import Check, claim, finding, fit_row, misfit_check
+from histerr.paper.tables import SIDES, Tables
 from histerr.style import BLUE, GREEN, GREY, GUIDE, ONE_PANEL, OVERLAY, PURPLE, VERMILION
 
 TITLE = "The error in U"

@@ -27,7 +27,6 @@ from histerr.paper.figures.parts import (
 )
 from histerr.paper.grading import (
     NEEDS_A,
-    SIDES,
     Check,
     claim,
     criterion_check,
@@ -37,7 +36,7 @@ from histerr.paper.grading import (
     quotient,
     untested,
 )
-from histerr.paper.tables import Tables, with_error
+from histerr.paper.tables import SIDES, Tables, range_gaps, with_error
 from histerr.style import BLACK, GUIDE, OVERLAY, TWO_PANELS, shades
 
 TITLE = "The safe range"
@@ -117,9 +116,9 @@ def _draw_curves(axes: Axes, curves: pd.DataFrame, table: pd.DataFrame, T0: floa
 
 def _gaps(table: pd.DataFrame, branch: str) -> Iterator[str]:
     """The n that lack a point on this branch, for each reason."""
-    reasons = table.note.str.extract(rf"{branch}: ([^;]*)")[0].where(table[branch].isna())
-    for reason, rows in table.groupby(reasons):
-        yield f"{reason} for n = {', '.join(map(str, rows.n))}."
+    gaps = range_gaps(table[table[branch].isna()])
+    for fault, rows in gaps[gaps.branch == branch].groupby("fault"):
+        yield f"{fault} for n = {', '.join(map(str, rows.n))}."
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:
