@@ -2,6 +2,7 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+CHECKERS := .venv/has-test,lint
 SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES)
 
 .PHONY: all paper resume test lint check-results test-slurm benchmark benchmark-scaling validate
@@ -17,10 +18,10 @@ resume: .venv/has-run
 	$(SNAKEMAKE) --unlock
 	$(SNAKEMAKE) --rerun-incomplete
 
-test: .venv/has-test
+test: $(CHECKERS)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
-lint: .venv/has-lint
+lint: $(CHECKERS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -50,7 +51,7 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "histerr needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-# has-run holds what the workflow needs, and each other stamp one extra of pyproject.toml.
+# has-run holds what the workflow needs, and each other stamp adds the extras of pyproject.toml that it names.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])'
-	touch $@
+	touch $@ .venv/has-run

@@ -45,9 +45,15 @@ class Project:
         self.environment = os.environ | (environment or {})
 
     @classmethod
-    def checkout(cls, folder):
+    def checkout(cls, folder, editable=True):
+        """One that is not editable uses the repository's own code, and so its compiled kernels."""
         for name in ("scripts", "workflow"):
-            shutil.copytree(REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+            if editable:
+                shutil.copytree(
+                    REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
+                )
+            else:
+                (folder / name).symlink_to(REPOSITORY / name)
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(REPOSITORY / name, folder)
         (folder / "config.yaml").write_text(SMALL_CONFIG)

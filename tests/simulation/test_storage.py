@@ -1,6 +1,8 @@
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,20 +47,20 @@ def test_damaged_foreign_and_newer_files_are_named(tmp_path):
         histerr.load_runs(path)
 
 
-def test_a_generic_cpu_gives_the_same_samples_from_a_shared_cache(tmp_path):
+def test_a_generic_cpu_gives_the_same_samples_from_a_shared_cache():
     program = """
-import sys, numpy, histerr
+import json, histerr
+from histerr.simulation.engines.compiling import _writable_folder
 cases = [{}, {"engine": "scalar"}, {"model": "potts", "lattice": "triangular"}]
 cases += [{"engine": "tiles", "size": 40}]
 runs = [histerr.simulate(**{"size": 10, **case}, n_samples=30) for case in cases]
-numpy.save(sys.argv[1], [(r.energy, r.magnetization) for r in runs])
+print(json.dumps([str(_writable_folder("")), [(r.energy.tolist(), r.magnetization.tolist()) for r in runs]]))
 """
-    shared = os.environ | {
-        "PYTHONPATH": str(REPOSITORY / "scripts"),
-        "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
-    }
+    shared = os.environ | {"PYTHONPATH": str(REPOSITORY / "scripts")}
     shared.pop("NUMBA_CPU_NAME", None)
-    for name, cpu in (("native", {}), ("generic", {"NUMBA_CPU_NAME": "generic"})):
-        subprocess.run([sys.executable, "-c", program, tmp_path / name], env=shared | cpu, check=True)
-    assert np.array_equal(np.load(tmp_path / "native.npy"), np.load(tmp_path / "generic.npy"))
-    assert len(list((tmp_path / "cache").iterdir())) == 2
+    (native_folder, native), (generic_folder, generic) = (
+        json.loads(subprocess.check_output([sys.executable, "-c", program], env=shared | cpu))
+        for cpu in ({}, {"NUMBA_CPU_NAME": "generic"})
+    )
+    assert native == generic
+    assert native_folder != generic_folder and Path(native_folder).parent == Path(generic_folder).parent

@@ -17,7 +17,8 @@ def test_matches_pymbar():
     rng, sizes = np.random.default_rng(0), np.array([500, 2000, 1000, 700])
     counts = np.array([rng.multinomial(n, p) for n, p in zip(sizes, EXACT.distribution(T), strict=True)])
     samples = np.concatenate([np.repeat(EXACT.energy, row) for row in counts]).astype(float)
-    mbar = MBAR(samples / T[:, None], sizes, relative_tolerance=1e-12)
+    # Its default tolerance is below the rounding here, and takes it minutes to give up on.
+    mbar = MBAR(samples / T[:, None], sizes, solver_protocol=({"method": "adaptive", "tol": 1e-11},))
     expected = mbar.compute_expectations(samples, samples / GRID[:, None], compute_uncertainty=False)["mu"]
     assert join_histograms(EXACT.energy, T, counts).mean(GRID) == pytest.approx(expected, rel=1e-9)
 

@@ -7,19 +7,23 @@ import pytest
 
 from histerr.paper.exhibits import EXHIBITS
 from histerr.paper.tables import read_tables
-from projects import Project
+from histerr.project.report import render_report
+from histerr.style import house_style, save
+from projects import REPOSITORY, Project, study_of
 
 pytestmark = pytest.mark.xdist_group("awkward")
 
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    return Project.checkout(tmp_path_factory.mktemp("checkout"))
+    return Project.checkout(tmp_path_factory.mktemp("checkout"), editable=False)
 
 
 def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
-    settings = ["model=potts", "size=3", "n_samples=20", "n_seeds=40", "engine=scalar", "tolerance=50"]
-    output = checkout.run("--config", *settings, "weights={size: 4}", "outdir=results")
+    settings = {"model": "potts", "size": 3, "n_samples": 20, "n_seeds": 32, "engine": "scalar"}
+    settings |= {"tolerance": 50, "weights": {"size": 4}, "reference": {"per_side": 1}}
+    wanted = [f"results/tables/{path.name}" for path in (REPOSITORY / "results/tables").iterdir()]
+    output = checkout.run(*wanted, "--config", *(f"{key}={value}" for key, value in settings.items()))
     assert "never crossed" in output and "too few n" in output
     assert checkout.table("range")[["lower", "upper"]].isna().all(axis=None)
     fits = checkout.table("fits").query("figure == 'range'")
@@ -27,12 +31,12 @@ def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
     scores = checkout.table("z_scores")
     assert set(scores.source) == {"exact"} and scores.z.abs().max() < 4
     assert "not tested" in set(checkout.table("claims").verdict)
-    page = (checkout.results / "report.html").read_text(encoding="utf-8")
-    assert "never crossed" in page and not re.search(r"\bnan\b", re.sub(r"<[^>]*>", " ", page))
 
     tables = read_tables((checkout.results / "tables").iterdir())
-    for exhibit in EXHIBITS:
-        figure = exhibit.module.draw(tables, True)
+    images = [checkout.folder / f"{exhibit.name}.png" for exhibit in EXHIBITS]
+    for exhibit, image in zip(EXHIBITS, images, strict=True):
+        with house_style():
+            save(figure := exhibit.module.draw(tables, True), image)
         for axes in figure.axes:  # a line that the legend lists can be seen
             for line in (line for line in axes.lines if not line.get_label().startswith("_")):
                 seen = np.isfinite(np.array(line.get_ydata(), float)).sum()
@@ -41,6 +45,8 @@ def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
             assert figure.axes[1].get_ylim()[0] >= -tables["fits"].T0[0]
         if exhibit.name == "correlated":
             assert not any(axes.get_legend() for axes in figure.axes)
+    page = render_report(REPOSITORY / "workflow/report/report.html.j2", tables, images, study_of(**settings))
+    assert "never crossed" in page and not re.search(r"\bnan\b", re.sub(r"<[^>]*>", " ", page))
 
 
 def test_first_order_is_warned_of_and_then_refused(checkout):

@@ -15,13 +15,16 @@ from histerr.project.scaffold import create_project
 from projects import REPOSITORY, SMALL_CONFIG, Project
 
 
-def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
+def test_a_wheel_makes_a_figure_with_no_writable_cache(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
     subprocess.run(build, cwd=REPOSITORY, check=True, capture_output=True)
     site = tmp_path / "site packages"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert sum(name.endswith("/lanes.py") for name in wheel.namelist()) == 1
         wheel.extractall(site)
+    sources = [path for name in ("scripts", "workflow") for path in (REPOSITORY / name).rglob("*.*")]
+    packed = {path.name for path in site.rglob("*.*")}
+    assert {path.name for path in sources if "__pycache__" not in path.parts} <= packed
     # Permissions do not stop root, but a file in the place of a folder stops everyone.
     blocked = site / "histerr" / "simulation" / "engines" / "__pycache__"
     blocked.touch()
@@ -43,10 +46,11 @@ def test_a_wheel_makes_the_figures_with_no_writable_cache(tmp_path):
     assert (project.folder / "config.yaml").read_bytes() == (REPOSITORY / "config.yaml").read_bytes()
     (project.folder / "config.yaml").write_text(SMALL_CONFIG)
     assert "report_page" in project.planned()
-    project.run("results/figures/range.pdf", "--config", "n_seeds=500", "reference={per_side: 1}")
-    assert list(site.glob("histerr/paper/__pycache__/fitting.*")), "the jobs did not use the wheel's code"
-    assert project.table("z_scores").z.abs().max() < 4
-    assert (project.results / "figures" / "range.pdf").exists()
+    project.run("results/figures/weights.pdf")
+    assert list(site.glob("histerr/paper/figures/__pycache__/fig1*")), "the jobs did not use the wheel's code"
+    run = project.table("weights").query("T == 2.269")
+    assert abs(run.W @ run.E + 1468.416637) < 4 * 98.649258 / 2000**0.5  # Kaufman's U and sigma
+    assert (project.results / "figures" / "weights.pdf").exists()
     assert not [path for folder in (site, project.folder) for path in folder.glob("**/*.nbi")]
 
 

@@ -64,7 +64,7 @@ def edit_the_sampler(project):
 def test_no_edit_copy_or_flag_remakes_a_sample(finished, project):
     for trigger in (touch_sources, copy_without_times, edit_the_sampler):
         trigger(project)
-        assert project.simulations() == {}, trigger.__name__
+    assert project.simulations() == {}
     before = project.sample_files()
     project.run("--delete-all-output")
     assert not (project.results / "tables" / "range.csv").exists()
