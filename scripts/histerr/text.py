@@ -46,7 +46,9 @@ def decode_blocks(chunks: Iterable[bytes]) -> Iterator[str]:
         if not (wide or block.isascii()):
             block = "\n".join(map(_narrow_line, block.split("\n")))
         # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
-        return block.replace("\ufeff", "").replace("\x1a", "")
+        for mark in filter(block.__contains__, "\ufeff\x1a"):  # looking is far faster than replacing
+            block = block.replace(mark, "")
+        return block
 
     rest = ""
     for chunk in chain([head], chunks):

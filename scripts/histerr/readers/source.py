@@ -18,7 +18,7 @@ from histerr.errors import HisterrError
 from histerr.text import decode_blocks
 
 STDIN = "-"
-CHUNK_BYTES = 1 << 20
+CHUNK_BYTES = 1 << 17  # few enough to stay in the cache
 HEAD_LINES = 3000  # in which a format must show itself
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}

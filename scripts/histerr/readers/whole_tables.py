@@ -45,10 +45,18 @@ class Stretch:
         self.lines.append(np.array([line]))
 
     def column(self, name: str) -> Floats:
+        return np.concatenate(self.parts(name))
+
+    def parts(self, name: str) -> list[Floats]:
+        """A column in pieces, which are not copied."""
         if name not in self.names:
-            return np.full(len(self), np.nan)
+            return [np.full(len(self), np.nan)]
         place = self.names.index(name)
-        return np.concatenate([part[:, place] for part in self.rows])
+        return [part[:, place] for part in self.rows]
+
+    def head(self, name: str, rows: int) -> Floats:
+        ends = np.cumsum([len(part) for part in self.rows])
+        return np.concatenate(self.parts(name)[: np.searchsorted(ends, rows) + 1])[:rows]
 
 
 def from_log(stretches: list[Stretch], ledger: Ledger, request: Request, usual: tuple[str, ...]) -> Table:
@@ -63,7 +71,7 @@ def from_log(stretches: list[Stretch], ledger: Ledger, request: Request, usual: 
     names = list(dict.fromkeys(name for stretch in (longest, *stretches) for name in stretch.names))
     sample = np.full((min(len(longest), SAMPLE_ROWS), len(names)), np.nan)
     for place, name in enumerate(names):
-        head = max((s for s in stretches if name in s.names), key=len).column(name)[: len(sample)]
+        head = max((s for s in stretches if name in s.names), key=len).head(name, len(sample))
         sample[: len(head), place] = head
     columns = Columns(names, sample, usual=tuple(name for name in usual if name in longest.names))
     choice = columns.choose(request)
@@ -76,7 +84,7 @@ def from_log(stretches: list[Stretch], ledger: Ledger, request: Request, usual: 
             ledger.add(OTHER_COLUMNS, np.concatenate(stretch.lines))
     if not kept:
         raise HisterrError("no stage of this log has all the chosen columns.")
-    values = {index: np.concatenate([s.column(names[index]) for s in kept]) for index in choice.used}
+    values = {i: np.concatenate([part for s in kept for part in s.parts(names[i])]) for i in choice.used}
     lines = np.concatenate([part for stretch in kept for part in stretch.lines])
     stages = {int(stretch.lines[0][0]): stretch.stage for stretch in kept}
     return _checked(Table(columns, choice, values, lines, ledger, breaks=list(stages), stages=stages))

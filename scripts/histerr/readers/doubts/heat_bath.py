@@ -14,6 +14,7 @@ from histerr.readers.units import unit_in
 # In the canonical ensemble the kinetic and potential energies are independent, so their sum varies more than
 # either. It counts as conserved if it varies less than this share of one of them.
 CONSERVED = 0.5
+ENOUGH_ROWS = 100_000  # to measure a correlation near 1
 
 
 def doubts(series: Series, kept: Array | slice) -> Iterator[Doubt]:
@@ -42,8 +43,13 @@ def _about_temperature(series: Series, measured: Floats) -> Iterator[Doubt]:
             yield Doubt(f"{text} All rows must have been sampled at --T0.", fatal=excess > WRONG)
 
 
+def _thinned(values: Floats) -> Floats:
+    return values[:: 1 + len(values) // ENOUGH_ROWS]
+
+
 def _is_ramp(measured: Floats) -> bool:
     """A ramp with little noise has no error bar to be judged by."""
+    measured = _thinned(measured)
     varies = len(measured) > FEWEST_ROWS and measured.std() > 0
     return bool(varies and abs(np.corrcoef(measured, np.arange(len(measured)))[0, 1]) > 0.97)
 
@@ -76,7 +82,7 @@ def _sign_of_conservation(series: Series, kept: Array | slice, measured: Floats 
         if len(values) < 2 * FEWEST_ROWS or not values.std() > 0:
             continue
         for i, potential in potentials.items():
-            if np.corrcoef(potential, values)[0, 1] < -0.9:
+            if np.corrcoef(_thinned(potential), _thinned(values))[0, 1] < -0.9:
                 return f"{columns.label(j)} rises whenever {columns.label(i)} falls"
     # The kinetic energy alone varies by k T^2 over the standard deviation of the measured temperature.
     if measured is not None and energy in totals and not (potentials or kinetic) and measured.std() > 0:

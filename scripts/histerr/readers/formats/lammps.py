@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -35,14 +36,8 @@ def recognizes(source: Source) -> bool:
 
 def read(source: Source, request: Request) -> Table:
     log = _Log()
-    for number, text, are_rows in _pieces(source):
-        if not are_rows:
-            log.take_line(number, text)
-        elif log.stretch is not None:
-            log.take_rows(number, text)
-        elif "atoms" in text:
-            for line in text.split("\n"):
-                log.script.take(line)
+    for block in source.blocks():
+        log.take_block(block)
     log.close()
     # Never Enthalpy, which is made with the pressure of the moment.
     table = from_log(log.stretches, log.ledger, request, usual=("PotEng", "TotEng"))
@@ -52,24 +47,16 @@ def read(source: Source, request: Request) -> Table:
     return table
 
 
-def _pieces(source: Source) -> Iterator[tuple[int, str, bool]]:
-    """Single lines of text, and stretches of lines that begin like rows, with the first line's number."""
-    number = 1
-    for block in source.blocks():
-        if not block.encode().translate(None, b"0123456789+-.e \n") and "\n\n" not in f"\n{block}":
-            yield number, block, True  # as nearly all blocks of a long log
-            number += block.count("\n")
-            continue
-        done = 0
-        for match in _NOT_A_ROW.finditer("\n" + block + ("" if block.endswith("\n") else "\n")):
-            start = match.start()
-            if rows := block[done:start]:
-                yield number, rows, True
-                number += rows.count("\n")
-            if start < len(block):
-                done = block.find("\n", start) + 1 or len(block)
-                yield number, block[start:done], False
-                number += 1
+def _pieces(block: str) -> Iterator[tuple[str, bool]]:
+    """Single lines of text, and stretches of lines that begin like rows, with True for the latter."""
+    done = 0
+    for match in _NOT_A_ROW.finditer("\n" + block + ("" if block.endswith("\n") else "\n")):
+        start = match.start()
+        if rows := block[done:start]:
+            yield rows, True
+        if start < len(block):
+            done = block.find("\n", start) + 1 or len(block)
+            yield block[start:done], False
 
 
 class _Log:
@@ -80,6 +67,22 @@ class _Log:
         self.record: tuple[int, dict[str, str]] | None = None  # the step that is, in the multi style
         self.units: set[Unit] = set()
         self.is_multi = self.header_is_due = False
+        self.next_line = 1
+
+    def take_block(self, block: str) -> None:
+        *lines, unended = block.split("\n")
+        if not unended and self._take_regular(self.next_line, lines):  # as nearly all blocks of a long log
+            self.next_line += len(lines)
+            return
+        for text, are_rows in _pieces(block):
+            if not are_rows:
+                self.take_line(self.next_line, text)
+            elif self.stretch is not None:
+                self.take_rows(self.next_line, text)
+            elif "atoms" in text:
+                for line in text.split("\n"):
+                    self.script.take(line)
+            self.next_line += text.count("\n")
 
     def take_line(self, number: int, line: str) -> None:
         if self.record and (fields := _FIELD.findall(line)) and not _FIELD.sub("", line).strip():
@@ -112,21 +115,29 @@ class _Log:
             return
         width = len(self.stretch.names)
         *lines, unended = (text.replace("- [", "").translate(_NO_YAML) if "[" in text else text).split("\n")
-        try:
-            rows = np.loadtxt(lines, ndmin=2, comments=None) if lines else np.empty((0, width))
-            numbers = np.arange(number, number + len(lines))
-            if rows.shape != (len(lines), width):
-                raise ValueError
-        except ValueError:
+        if lines and not self._take_regular(number, lines):
             fits = np.array([_is_row(line, width) for line in lines])
-            numbers = number + np.flatnonzero(fits)
-            rows = np.array([lines[row].split() for row in numbers - number], dtype=float).reshape(-1, width)
+            if fits.any():
+                self.stretch.rows.append(
+                    np.array([row.split() for row in compress(lines, fits)], dtype=float)
+                )
+                self.stretch.lines.append(number + np.flatnonzero(fits))
             self.ledger.add(RAGGED, number + np.flatnonzero(~fits))
-        if len(rows):
-            self.stretch.rows.append(rows)
-            self.stretch.lines.append(numbers)
         if unended:
             self.ledger.add(CUT, number + len(lines))
+
+    def _take_regular(self, number: int, lines: list[str]) -> bool:
+        """Take the lines in bulk, if each is a whole row of the table that is being written."""
+        if self.stretch is None or self.is_multi or not lines[0].strip():
+            return False
+        try:
+            rows = np.loadtxt(lines, ndmin=2, comments=None)
+        except ValueError:
+            return False
+        if is_regular := rows.shape == (len(lines), len(self.stretch.names)):
+            self.stretch.rows.append(np.asfortranarray(rows))  # its columns are read one by one
+            self.stretch.lines.append(np.arange(number, number + len(lines)))
+        return is_regular
 
     def close(self) -> None:
         self._end_record()
