@@ -97,6 +97,7 @@ def main() -> None:
             }
             for T, log in logs.items():
                 if not log.exists():
+                    log.parent.mkdir(parents=True, exist_ok=True)
                     simulate(log, units, ensemble, T, arguments.steps)
             for T0, T in permutations(logs):
                 predicted, measured = energy_at(logs[T0], T), energy_at(logs[T], T)
