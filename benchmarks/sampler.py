@@ -143,8 +143,8 @@ def compare(plan: SamplingPlan) -> dict[str, list[float]]:
         else:
             z = ""
         cells = [
-            f"{system} | {name} | {timing.step:.4g}",
-            f"{modelled[name]:.3g}" if name in modelled else "",
+            f"{system} | {name} | {timing.step:.1f}",
+            f"{modelled[name]:.1f}" if name in modelled else "",
             f"{timing.tau_E:.2f} | {timing.tau_M:.2f} | {timing.cost:.0f} ± {timing.tau_err:.0%}",
             f"{peer.cost / timing.cost:.3g}" if everyone else "",
             z,

@@ -15,7 +15,7 @@ def step_seconds(system: System, engine: str, runs: int) -> float:
     if engine == "scalar":
         return runs * system.bonds * 11e-9
     if engine == "tiles":  # layers and larger cells take more visits, or longer ones
-        return runs * tile_words(system) * len(cell.bonds) * 145e-9 * cell.basis**0.5 * (cell.dimension - 1)
+        return runs * tile_words(system) * len(cell.bonds) * 155e-9 * cell.basis**0.5 * (cell.dimension - 1)
     sweeps = 1 + system.sites**0.5 / 30  # a flood needs more of them on a wider lattice
     return math.ceil(runs / LANES) * system.bonds * 45e-9 * sweeps
 
@@ -25,7 +25,7 @@ def expected_stride(system: System, engine: str) -> float:
     if system.cell.dimension > 2:
         at_100, exponent = (MAX_STRIDE, 0.0) if system.first_order else (40, 0.5)
     else:
-        at_100, exponent = {2: (14, 0.35), 3: (100, 0.6)}.get(system.states, (400, 0.95))
+        at_100, exponent = {2: (13, 1 / 3), 3: (100, 0.6)}.get(system.states, (400, 0.95))
     stride = at_100 * (system.size / 100) ** exponent * max(1, system.states / 4) ** 2.5
     stride = max(6, stride) * (2 if engine == "scalar" else 1)
     return min(stride, MAX_STRIDE) if system.first_order else stride
