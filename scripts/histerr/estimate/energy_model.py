@@ -75,8 +75,8 @@ class EnergyModel:
         z, n = _levels(skewness), np.array([max(self.n, 1)])
         log_weight = min(shift, SATURATED) * z
         deviation = z - shift * width
-        (mean,), (spread,) = estimator_moments(LEVEL_PROBABILITY, log_weight, deviation, n)
-        (square,), (square_spread,) = estimator_moments(LEVEL_PROBABILITY, log_weight, deviation**2, n)
+        moments = estimator_moments(LEVEL_PROBABILITY, log_weight, np.array([deviation, deviation**2]), n)
+        mean, square, spread, square_spread = np.ravel(moments)
         variance = square - mean**2 - spread**2
         return ModelError(-mean if shift else 0.0, spread), ModelError(width**2 - variance, square_spread)
 

@@ -1,5 +1,6 @@
 """What every rule's script starts with."""
 
+import gc
 import logging
 import sys
 from collections.abc import Iterator
@@ -30,3 +31,4 @@ def current_job() -> Iterator[Any]:
     except HisterrError as error:
         log.error("%s", error)
         sys.exit(1)
+    gc.freeze()  # Python's last search for garbage would take a sixth of a short job
