@@ -45,22 +45,18 @@ class Project:
         self.environment = os.environ | (environment or {})
 
     @classmethod
-    def checkout(cls, folder, editable=True):
-        """One that is not editable uses the repository's own code, and so its compiled kernels."""
+    def checkout(cls, folder):
+        """It links to the repository's code, since compiled kernels serve only the path that made them."""
         for name in ("scripts", "workflow"):
-            if editable:
-                shutil.copytree(
-                    REPOSITORY / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
-                )
-            else:
-                (folder / name).symlink_to(REPOSITORY / name)
+            (folder / name).symlink_to(REPOSITORY / name)
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(REPOSITORY / name, folder)
         (folder / "config.yaml").write_text(SMALL_CONFIG)
         return cls(folder)
 
-    def copy(self, folder):
-        return Project(shutil.copytree(self.folder, folder))
+    def copy(self, folder, editable=False):
+        caches = shutil.ignore_patterns("__pycache__")  # other tests write there meanwhile
+        return Project(shutil.copytree(self.folder, folder, symlinks=not editable, ignore=caches))
 
     def command(self, *arguments, cores=2):
         return [self.python, "-m", "snakemake", "--cores", str(cores), *arguments]
@@ -100,6 +96,7 @@ class Project:
         }
 
     def append(self, name, text):
+        assert not (self.folder / name).resolve().is_relative_to(REPOSITORY / "scripts")
         with open(self.folder / name, "a") as file:
             file.write(text)
 

@@ -1,23 +1,13 @@
-import shutil
-
 import pytest
 
 from projects import SMALL_CONFIG, Project, first_release
 
 
 @pytest.fixture(scope="session")
-def workplace(tmp_path_factory):
-    """numba's cache serves only the path at which it was made, so every copy takes its turn here."""
-    return tmp_path_factory.mktemp("workplace") / "a checkout"
-
-
-@pytest.fixture(scope="session")
-def finished(workplace):
+def finished(tmp_path_factory):
     """The whole workflow, run once. Tests that change anything take `project` instead."""
-    workplace.mkdir()
-    output = Project.checkout(workplace).run()
-    project = Project(workplace.rename(workplace.with_name("finished")))
-    project.printed = output
+    project = Project.checkout(tmp_path_factory.mktemp("a checkout"))
+    project.printed = project.run()
     return project
 
 
@@ -41,6 +31,11 @@ def old_clone(tmp_path_factory):
 
 
 @pytest.fixture
-def project(finished, workplace):
-    yield finished.copy(workplace)
-    shutil.rmtree(workplace)
+def project(finished, tmp_path):
+    return finished.copy(tmp_path / "a copy")
+
+
+@pytest.fixture
+def editable(finished, tmp_path):
+    """A project with its own copy of the code."""
+    return finished.copy(tmp_path / "a copy", editable=True)

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.xdist_group("awkward")
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    return Project.checkout(tmp_path_factory.mktemp("checkout"), editable=False)
+    return Project.checkout(tmp_path_factory.mktemp("checkout"))
 
 
 def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):

@@ -30,9 +30,9 @@ def test_a_new_tolerance_reruns_no_simulation(project):
     assert not {"calibrate", "simulate", "reweight"} & set(plan)
 
 
-def test_a_new_style_only_redraws(project):
-    project.append("scripts/histerr/style.py", "# edited\n")
-    assert {rule.split("_")[0] for rule in project.planned()} == {"plot", "report", "all"}
+def test_a_new_style_only_redraws(editable):
+    editable.append("scripts/histerr/style.py", "# edited\n")
+    assert {rule.split("_")[0] for rule in editable.planned()} == {"plot", "report", "all"}
 
 
 def test_overlays_switch_off_by_redrawing(finished, project):
@@ -48,11 +48,11 @@ def test_overlays_switch_off_by_redrawing(finished, project):
     }
 
 
-def test_an_edit_to_the_analysis_reruns_it(project):
-    project.append("scripts/histerr/paper/claims/slope.py", "# edited\n")
-    assert {"slope", "plot_slope", "judge"} <= set(plan := project.planned()) and "reweight" not in plan
-    project.append("scripts/histerr/stats/weights.py", "# edited\n")
-    assert {"reference", "reweight", "fit", "plot_range"} <= set(project.planned())
+def test_an_edit_to_the_analysis_reruns_it(editable):
+    editable.append("scripts/histerr/paper/claims/slope.py", "# edited\n")
+    assert {"slope", "plot_slope", "judge"} <= set(plan := editable.planned()) and "reweight" not in plan
+    editable.append("scripts/histerr/stats/weights.py", "# edited\n")
+    assert {"reference", "reweight", "fit", "plot_range"} <= set(editable.planned())
 
 
 @pytest.mark.parametrize("target", ["all", "paper"])

@@ -61,16 +61,16 @@ def edit_the_sampler(project):
         project.append(path, "# edited\n")
 
 
-def test_no_edit_copy_or_flag_remakes_a_sample(finished, project):
+def test_no_edit_copy_or_flag_remakes_a_sample(finished, editable):
     for trigger in (touch_sources, copy_without_times, edit_the_sampler):
-        trigger(project)
-    assert project.simulations() == {}
-    before = project.sample_files()
-    project.run("--delete-all-output")
-    assert not (project.results / "tables" / "range.csv").exists()
-    project.run("results/tables/delta_u.csv", "--forceall")
-    assert project.sample_files() == before
-    assert_same_outputs(project, finished, at_least=2)
+        trigger(editable)
+    assert editable.simulations() == {}
+    before = editable.sample_files()
+    editable.run("--delete-all-output")
+    assert not (editable.results / "tables" / "range.csv").exists()
+    editable.run("results/tables/delta_u.csv", "--forceall")
+    assert editable.sample_files() == before
+    assert_same_outputs(editable, finished, at_least=2)
 
 
 def test_a_smaller_n_reads_the_start_of_the_stored_runs(project):
