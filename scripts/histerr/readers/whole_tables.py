@@ -41,8 +41,12 @@ class Stretch:
         return sum(map(len, self.lines))
 
     def add(self, line: int, fields: list[str]) -> None:
-        self.rows.append(np.array([list(map(number, fields))]))
-        self.lines.append(np.array([line]))
+        self.extend(np.array([line]), np.array([list(map(number, fields))]))
+
+    def extend(self, lines: Array, rows: Floats) -> None:
+        if len(lines):
+            self.rows.append(np.asfortranarray(rows))  # its columns are read one by one
+            self.lines.append(lines)
 
     def column(self, name: str) -> Floats:
         return np.concatenate(self.parts(name))

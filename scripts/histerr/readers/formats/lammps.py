@@ -117,11 +117,8 @@ class _Log:
         *lines, unended = (text.replace("- [", "").translate(_NO_YAML) if "[" in text else text).split("\n")
         if lines and not self._take_regular(number, lines):
             fits = np.array([_is_row(line, width) for line in lines])
-            if fits.any():
-                self.stretch.rows.append(
-                    np.array([row.split() for row in compress(lines, fits)], dtype=float)
-                )
-                self.stretch.lines.append(number + np.flatnonzero(fits))
+            rows = np.array([row.split() for row in compress(lines, fits)], dtype=float)
+            self.stretch.extend(number + np.flatnonzero(fits), rows)
             self.ledger.add(RAGGED, number + np.flatnonzero(~fits))
         if unended:
             self.ledger.add(CUT, number + len(lines))
@@ -135,8 +132,7 @@ class _Log:
         except ValueError:
             return False
         if is_regular := rows.shape == (len(lines), len(self.stretch.names)):
-            self.stretch.rows.append(np.asfortranarray(rows))  # its columns are read one by one
-            self.stretch.lines.append(np.arange(number, number + len(lines)))
+            self.stretch.extend(np.arange(number, number + len(lines)), rows)
         return is_regular
 
     def close(self) -> None:
