@@ -22,7 +22,8 @@ def checkout(tmp_path_factory):
 def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
     settings = {"model": "potts", "size": 3, "n_samples": 20, "n_seeds": 32, "engine": "scalar"}
     settings |= {"tolerance": 50, "weights": {"size": 4}, "reference": {"per_side": 1}}
-    wanted = [f"results/tables/{path.name}" for path in (REPOSITORY / "results/tables").iterdir()]
+    drawn = [name for exhibit in EXHIBITS for name in exhibit.makes + exhibit.shows + exhibit.overlays]
+    wanted = [f"results/tables/{name}.csv" for name in {*drawn, "calibration", "agreement", "claims"}]
     output = checkout.run(*wanted, "--config", *(f"{key}={value}" for key, value in settings.items()))
     assert "never crossed" in output and "too few n" in output
     assert checkout.table("range")[["lower", "upper"]].isna().all(axis=None)

@@ -64,7 +64,7 @@ def edit_the_sampler(project):
 def test_no_edit_copy_or_flag_remakes_a_sample(finished, editable):
     for trigger in (touch_sources, copy_without_times, edit_the_sampler):
         trigger(editable)
-    assert editable.simulations() == {}
+        assert editable.simulations() == {}, trigger.__name__
     before = editable.sample_files()
     editable.run("--delete-all-output")
     assert not (editable.results / "tables" / "range.csv").exists()
