@@ -1,7 +1,5 @@
 """Copies of the project in which the tests run Snakemake, on a small config."""
 
-import atexit
-import json
 import os
 import re
 import shutil
@@ -9,11 +7,11 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
+import warm_python
 from histerr.project.config import layer, load_settings
 from histerr.project.study import Study
 
@@ -30,14 +28,6 @@ def store(*items):
     for item in items:
         Path(item.path).parent.mkdir(parents=True, exist_ok=True)
         Path(item.path).touch()
-
-
-@cache
-def _warm_snakemake():
-    command = [sys.executable, Path(__file__).with_name("warm_snakemake.py")]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-    atexit.register(process.communicate)
-    return process
 
 
 class Project:
@@ -68,12 +58,7 @@ class Project:
         command = self.command(*arguments, cores=cores)
         with tempfile.NamedTemporaryFile("w+", encoding="utf-8") as file:
             if self.python == sys.executable:
-                request = {"folder": self.folder, "environment": self.environment, "output": file.name}
-                warm = _warm_snakemake()
-                print(
-                    json.dumps(request | {"arguments": command[3:]}, default=str), file=warm.stdin, flush=True
-                )
-                status = int(warm.stdout.readline())
+                status = warm_python.call(command[1:], self.folder, self.environment, file.fileno())
             else:
                 status = subprocess.call(
                     command, cwd=self.folder, env=self.environment, stdout=file, stderr=file

@@ -1,0 +1,132 @@
+"""Run Snakemake and its jobs many times, but import their libraries only once, which takes most of the time.
+
+A server holds the libraries and nothing of histerr, and a fork of it stands in for each new Python.
+"""
+
+import atexit
+import gc
+import importlib
+import io
+import json
+import os
+import runpy
+import select
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+from functools import cache
+
+LIBRARIES = (
+    *("snakemake.cli", "snakemake.script", "smart_open", "jsonschema", "jinja2"),
+    *("pandas", "scipy.optimize", "scipy.interpolate", "scipy.special", "numba"),
+    *(f"matplotlib.{name}" for name in ("figure", "backends.backend_agg", "backends.backend_pdf")),
+)
+
+
+@cache
+def _server():
+    folder = tempfile.TemporaryDirectory()
+    address = f"{folder.name}/socket"
+    with socket.create_server(address, family=socket.AF_UNIX) as listener:
+        command = [sys.executable, __file__, str(listener.fileno())]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()])
+    atexit.register(folder.cleanup)
+    atexit.register(process.communicate)
+    return address
+
+
+def call(arguments, folder, environment, output, address=None):
+    """The exit status of `python -m MODULE ...` or `python SCRIPT`, which print to the open file `output`."""
+    request = {"arguments": arguments, "folder": folder, "environment": dict(environment)}
+    with socket.socket(socket.AF_UNIX) as connection, connection.makefile("rw") as channel:
+        connection.connect(address or _server())
+        socket.send_fds(connection, [b"."], [output])
+        print(json.dumps(request, default=str), file=channel, flush=True)
+        return int(channel.readline())
+
+
+def _load_libraries():
+    for name in LIBRARIES:
+        importlib.import_module(name)
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from numba import njit
+    from snakemake.cli import get_argument_parser
+
+    # Each of these loads much more when it is first used.
+    get_argument_parser()
+    njit(lambda: 0)()
+    figure = Figure()
+    figure.add_subplot().set_title("$T_0$")
+    with rc_context({"pdf.fonttype": 42}):
+        for kind in ("png", "pdf"):
+            figure.savefig(io.BytesIO(), format=kind)
+    gc.freeze()
+
+
+def _send_jobs_to(address):
+    from snakemake.script import PythonScript
+
+    def execute_script(self, script, edit=False):
+        if status := call([script], os.getcwd(), os.environ, sys.stderr.fileno(), address):
+            raise subprocess.CalledProcessError(status, script)
+
+    PythonScript.execute_script = execute_script
+
+
+def _next_request(listener):
+    """Returns only in a fork, which is to carry the request out. Its parent answers with its exit status."""
+    forks = []
+    while listener in select.select([listener, sys.stdin], [], [])[0]:
+        with listener.accept()[0] as connection:
+            if fork := os.fork():
+                forks.append(fork)
+                continue
+            _, (output,), *_ = socket.recv_fds(connection, 1, 1)
+            request = json.loads(connection.makefile().readline())
+            if not (child := os.fork()):
+                return request, output
+            connection.sendall(b"%d\n" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+            os._exit(0)
+    for fork in forks:  # only then does their CPU time count as the tests'
+        os.waitpid(fork, 0)
+    sys.exit()
+
+
+def _run_and_exit():
+    """As Python does, but without taking the libraries apart at the end, which would copy all their pages."""
+    try:
+        if sys.argv[0] == "-m":
+            runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)
+        else:
+            runpy.run_path(sys.argv[0], run_name="__main__")
+        status = 0
+    except SystemExit as end:
+        if not isinstance(status := end.code or 0, int):
+            raise
+    threading._shutdown()
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
+
+
+def _serve(listener):
+    _load_libraries()
+    _send_jobs_to(listener.getsockname())
+    request, output = _next_request(listener)
+    os.chdir(request["folder"])
+    os.environ.clear()
+    os.environ.update(request["environment"])
+    sys.path[:1] = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    for stream in (1, 2):
+        os.dup2(output, stream)
+    sys.argv[:] = request["arguments"]
+    _run_and_exit()
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])))
