@@ -22,7 +22,7 @@ TRIALS = 3
 def _repeat_shared(part: int, steps: int, state: Any, schedule: Any) -> None:
     for step in range(steps):
         if part == SHIFT:
-            shift_marked(state)
+            shift_marked(state.marks, state.colours, state.planes, state.states)
             continue
         for start in range(0, len(state.bonds), CHUNK):
             count = min(CHUNK, len(state.bonds) - start)

@@ -1,10 +1,11 @@
 """The parts of a step that the lanes and the tiles share. docs/engines.md says why the step is exact.
 
-To these parts a bit is a site or a bond, whichever run it belongs to. A `state` is either engine's.
+To these parts a bit is a site or a bond, whichever run it belongs to.
+A piece is compiled again for each type of its arguments, so these take arrays and not an engine's state.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -87,22 +88,21 @@ def flood_coordinate(schedule: Schedule, number: int, axis: int) -> int:
 
 
 @inline_piece
-def has_colour(state: Any, site: int, colour: int) -> Word:
-    planes, differ = len(state.planes), fill(0)
-    for plane in range(planes):
-        differ |= load(state.colours, site * planes + plane) ^ fill(-((colour >> plane) & 1))
+def has_colour(colours: Array, planes: tuple[int, ...], site: int, colour: int) -> Word:
+    differ = fill(0)
+    for plane in range(len(planes)):
+        differ |= load(colours, site * len(planes) + plane) ^ fill(-((colour >> plane) & 1))
     return ~differ
 
 
 @piece
-def shift_marked(state: Any) -> None:
+def shift_marked(marks: Array, colours: Array, planes: tuple[int, ...], states: int) -> None:
     """Give the marked sites the next colour, cyclically, and clear the marks."""
-    planes = len(state.planes)
-    for site in range(len(state.marks)):
-        carry = load(state.marks, site)
-        store(state.marks, site, fill(0))
-        wraps = carry & has_colour(state, site, state.states - 1)
-        for word in range(site * planes, (site + 1) * planes):
-            digit = load(state.colours, word)
-            store(state.colours, word, (digit ^ carry) & ~wraps)
+    for site in range(len(marks)):
+        carry = load(marks, site)
+        store(marks, site, fill(0))
+        wraps = carry & has_colour(colours, planes, site, states - 1)
+        for word in range(site * len(planes), (site + 1) * len(planes)):
+            digit = load(colours, word)
+            store(colours, word, (digit ^ carry) & ~wraps)
             carry &= digit

@@ -63,13 +63,13 @@ def draw_bonds(state: State, rule: BondRule) -> None:
 
 
 @piece
-def mark_flood_sites(state: State, schedule: Schedule, count: int) -> None:
+def mark_flood_sites(marks: Array, clock: Array, schedule: Schedule, count: int) -> None:
     for _ in range(count):
-        state.clock[1] = (state.clock[1] + 1) & 0xFFFFFFFF
+        clock[1] = (clock[1] + 1) & 0xFFFFFFFF
         site = 0
         for axis in range(len(schedule.extents)):
-            site = site * schedule.extents[axis] + flood_coordinate(schedule, state.clock[1], axis)
-        store(state.marks, site, fill(-1))
+            site = site * schedule.extents[axis] + flood_coordinate(schedule, clock[1], axis)
+        store(marks, site, fill(-1))
 
 
 @piece
@@ -87,7 +87,7 @@ def _count_colour(state: State, colour: int, out: Array) -> None:
     for start in range(0, len(state.marks), CHUNK):
         count = min(CHUNK, len(state.marks) - start)
         for i in range(count):
-            store(state.scratch, i, has_colour(state, start + i, colour))
+            store(state.scratch, i, has_colour(state.colours, state.planes, start + i, colour))
         add_to_tally(state.tally, state.scratch, count)
     read_tally(state.tally, out)
 
@@ -106,10 +106,10 @@ def run_steps(
     for sample in range(len(broken)):
         for _ in range(stride):
             draw_bonds(state, bond_rule(schedule, state.clock[0]))
-            mark_flood_sites(state, schedule, flood_sites)
+            mark_flood_sites(state.marks, state.clock, schedule, flood_sites)
             close_loops(state.joined, state.loops)
             flood(state.marks, state.joined, links, state.pending)
-            shift_marked(state)
+            shift_marked(state.marks, state.colours, state.planes, state.states)
             state.clock[0] += 1
         count_broken(state, broken[sample])
         for colour in range(colours_counted):

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from histerr.arrays import Array
 from histerr.simulation.engines.compiling import inline_piece, piece
 from histerr.simulation.engines.detours import detours
 from histerr.simulation.engines.tile_views import Tile
@@ -196,14 +197,14 @@ def queue_length(tiles: int, stencil: Stencil) -> int:
 
 
 @inline_piece
-def mark_bit(state: Any, bit: int, waiting: int) -> int:
+def mark_bit(marks: Array, table: Array, queue: Array, basis: int, bit: int, waiting: int) -> int:
     """Mark a site and queue its tile, behind `waiting` others. Returns the number now waiting."""
     word = np.uint64(bit >> 9)
-    state.marks[word, np.uint64(bit >> 6 & 7)] |= 1 << (bit & 63)
-    tile = word // np.uint64(len(state.basis))
-    state.queue[np.uint64(waiting)] = tile * np.uint64(WORD_BYTES)
-    waiting += QUEUED - state.table[tile, STATUS]
-    state.table[tile, STATUS] = QUEUED
+    marks[word, np.uint64(bit >> 6 & 7)] |= 1 << (bit & 63)
+    tile = word // np.uint64(basis)
+    queue[np.uint64(waiting)] = tile * np.uint64(WORD_BYTES)
+    waiting += QUEUED - table[tile, STATUS]
+    table[tile, STATUS] = QUEUED
     return waiting
 
 

@@ -62,24 +62,20 @@ def draw_bonds(stencil: Stencil, state: State, rule: BondRule) -> None:
 
 
 @piece
-def mark_flood_sites(state: State, schedule: Schedule, count: int) -> int:
-    """Returns the number of tiles that it queued."""
-    waiting = 0
-    for _ in range(count):
-        state.clock[1] = (state.clock[1] + 1) & 0xFFFFFFFF
-        bit = 0
-        for axis in range(len(schedule.extents)):
-            bit += state.bits[axis, np.uint64(flood_coordinate(schedule, state.clock[1], axis))]
-        waiting = mark_bit(state, bit, waiting)
-    return waiting
+def next_flood_bit(bits: Array, clock: Array, schedule: Schedule) -> int:
+    clock[1] = (clock[1] + 1) & 0xFFFFFFFF
+    bit = 0
+    for axis in range(len(schedule.extents)):
+        bit += bits[axis, np.uint64(flood_coordinate(schedule, clock[1], axis))]
+    return bit
 
 
 @inline_piece
-def _sum_of_parts(state: State, word: Word) -> int:
-    store(state.scratch, 0, word)
+def _sum_of_parts(scratch: Array, word: Word) -> int:
+    store(scratch, 0, word)
     total = 0
     for part in range(PARTS):
-        total += state.scratch[0, part]
+        total += scratch[0, part]
     return total
 
 
@@ -90,15 +86,15 @@ def count_broken(stencil: Stencil, state: State) -> int:
         find_equal(stencil, state, tile)
         for kind in range(len(state.kinds)):
             counts = counts + count_bits(load(state.equal, kind))
-    return state.pairs - _sum_of_parts(state, counts)
+    return state.pairs - _sum_of_parts(state.scratch, counts)
 
 
 @piece
-def count_colour(state: State, colour: int) -> int:
+def count_colour(colours: Array, planes: tuple[int, ...], scratch: Array, colour: int) -> int:
     counts = fill(0)
-    for word in range(len(state.marks)):
-        counts = counts + count_bits(has_colour(state, word, colour))
-    return _sum_of_parts(state, counts) - (state.padding if colour == 0 else 0)
+    for word in range(len(colours) // len(planes)):
+        counts = counts + count_bits(has_colour(colours, planes, word, colour))
+    return _sum_of_parts(scratch, counts)
 
 
 def run_tile_steps(
@@ -115,9 +111,14 @@ def run_tile_steps(
     for sample in range(len(broken)):
         for _ in range(stride):
             draw_bonds(stencil, state, bond_rule(schedule, state.clock[0]))
-            flood(stencil, state, mark_flood_sites(state, schedule, flood_sites))
-            shift_marked(state)
+            waiting = np.int64(0)  # a plain 0 would be a type of its own
+            for _ in range(flood_sites):
+                bit = next_flood_bit(state.bits, state.clock, schedule)
+                waiting = mark_bit(state.marks, state.table, state.queue, len(state.basis), bit, waiting)
+            flood(stencil, state, waiting)
+            shift_marked(state.marks, state.colours, state.planes, state.states)
             state.clock[0] += 1
         broken[sample] = count_broken(stencil, state)
         for colour in range(colours_counted):
-            aligned[sample] = max(aligned[sample], count_colour(state, colour))
+            count = count_colour(state.colours, state.planes, state.scratch, colour)
+            aligned[sample] = max(aligned[sample], count - (state.padding if colour == 0 else 0))
