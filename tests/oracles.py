@@ -1,11 +1,14 @@
 """Independent answers for the tests to compare with."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.stats import chi2, norm
 
 FOUR_SIGMA = 2 * norm.sf(4)
 
 
+@lru_cache(maxsize=1)  # each engine asks in turn
 def enumerate_states(system):
     """Energy and magnetization of every state, straight from the Hamiltonian."""
     colours = np.indices((system.states,) * system.sites, dtype=np.int8).reshape(system.sites, -1)

@@ -11,7 +11,8 @@ from histerr.stats.density import Density
 from histerr.stats.timeseries import lag_correlation
 from oracles import FOUR_SIGMA, chi_squared_p, enumerate_states, z_score
 
-engines = pytest.mark.parametrize("engine", ["lanes", "tiles", "scalar"])
+ENGINES = ["lanes", "tiles", "scalar"]
+engines = pytest.mark.parametrize("engine", ENGINES)
 
 
 def simulate(system, T, engine, n_samples, n_seeds=None):
@@ -49,15 +50,15 @@ def test_distributions_match_enumeration(system, T, engine):
     assert chi_squared_p(np.abs(runs.magnetization), np.abs(magnetization), weights) > FOUR_SIGMA
 
 
-@engines
 @pytest.mark.parametrize(
     ("system", "T"), [(System("potts", "square", 4, 3), 0.995), (System("ising", "cubic", 3), 4.512)], ids=str
 )
-def test_energies_match_the_transfer_matrix(system, T, engine):
+def test_energies_match_the_transfer_matrix(system, T):
     counts = count_states(system.cell.bond_ends(system.size), system.sites, system.size, system.states)
     energy = system.energy(np.arange(len(counts)))
-    runs = simulate(system, T, engine, n_samples=200)
-    assert chi_squared_p(runs.energy, energy, counts * np.exp(-energy / T)) > FOUR_SIGMA
+    for engine in ENGINES:
+        runs = simulate(system, T, engine, n_samples=200)
+        assert chi_squared_p(runs.energy, energy, counts * np.exp(-energy / T)) > FOUR_SIGMA, engine
 
 
 @engines

@@ -24,16 +24,18 @@ def count_states(ends: Array, sites: int, layers: int, states: int) -> Floats:
             broken += other[:, None] != own
 
     transfer = np.array([broken == k for k in range(broken.max() + 1)], dtype=float)
-    power = transfer  # a polynomial with matrices for coefficients
+    # A polynomial with matrices for coefficients. The first site keeps its colour, by symmetry.
+    kept = len(broken) // states
+    power = transfer[:, :kept]
     for _ in range(layers - 2):
-        product = np.zeros((len(power) + len(transfer) - 1, *broken.shape))
+        product = np.zeros((len(power) + len(transfer) - 1, *power.shape[1:]))
         for k, matrix in enumerate(transfer):
             product[k : k + len(power)] += power @ matrix
         power = product
     counts = np.zeros(len(ends) + 1)
     for k, matrix in enumerate(transfer):
-        counts[k : k + len(power)] += np.einsum("kij,ji->k", power, matrix)
-    return counts
+        counts[k : k + len(power)] += np.einsum("kij,ji->k", power, matrix[:, :kept])
+    return states * counts
 
 
 def list_states(ends: Array, sites: int, states: int) -> Floats:

@@ -30,7 +30,8 @@ SYMBOLS = {"l": "size", "n": "n_samples", "q": "states", "t": "T0", "temperature
 
 
 def read_schema() -> Settings:
-    schema = yaml.safe_load((PROJECT / "workflow" / "config.schema.yaml").read_text(encoding="utf-8"))
+    text = (PROJECT / "workflow" / "config.schema.yaml").read_text(encoding="utf-8")
+    schema = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))  # the first is ten times faster
     schema["properties"]["lattice"] |= {"enum": list(LATTICES), "description": LATTICE_CHOICES}
     return schema
 

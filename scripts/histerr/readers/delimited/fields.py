@@ -73,11 +73,11 @@ def is_number(field: str) -> bool:
 def decimal_mark(fields: Iterable[str]) -> str | None:
     """The mark that most of `fields` need, or None if none says: 1,234 and 1.234 can be read both ways."""
     votes = 0
-    for field in fields:
+    for field in (field for field in fields if "," in field or "." in field):
         point, comma = to_number(field), to_number(field, ",")
         if "," in field:
             votes += (point is None) - (comma is None)
-        elif "." in field and point is not None and point == comma:
+        elif point is not None and point == comma:
             votes -= 1
     return None if votes == 0 else "," if votes > 0 else "."
 

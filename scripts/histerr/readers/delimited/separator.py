@@ -65,6 +65,8 @@ def _sample(lines: list[str]) -> dict[int, str]:
 
 def _read_with(sample: dict[int, str], separator: Separator) -> _Reading:
     """The rows of the width that holds the most digits."""
+    if separator is not None and not any(separator in line for line in sample.values()):
+        return _Reading(0, separator, {})
     rows = {index: split(line, separator) for index, line in sample.items()}
     digits = {
         index: len(re.sub(r"\D", "", "".join(filter(is_number, fields)))) for index, fields in rows.items()
