@@ -61,7 +61,7 @@ def draw_bonds(stencil: Stencil, state: State, rule: BondRule) -> None:
             find_joined(stencil, state, tile)
 
 
-@piece
+@inline_piece
 def next_flood_bit(bits: Array, clock: Array, schedule: Schedule) -> int:
     clock[1] = (clock[1] + 1) & 0xFFFFFFFF
     bit = 0
