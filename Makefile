@@ -57,9 +57,11 @@ benchmark-scaling: .venv/has-run
 validate: .venv/has-run
 	$(BIN)/python benchmarks/validate.py
 
+# The pip that comes with Python 3.11 takes twice as long to install the rest.
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "histerr needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt pip
 
 # has-run holds what the workflow needs, and each other stamp adds the extras of pyproject.toml that it names.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
