@@ -100,9 +100,6 @@ def tuning() -> Iterator[Case]:
     yield Case("Metropolis, two peaks, N = 32", mean_field_metropolis(32, 0.3), 1.24, 8000)
     yield from each_length("Two peaks, 7 to 3, 4σ apart", two_phases(0.3, 4), 0.1, 500, 4000)
     yield from independent(48, 2.35, 300, 3000) + each_length("Gamma(40)", gamma(40), 1, 1000, 10_000)
-
-
-def report() -> Iterator[Case]:
     yield from metropolis(11, 2.3, 600, 1500, 3500, 9000) + metropolis(7, 2.4, 500, 2000)
     yield from metropolis(11, 2.6, 4000) + metropolis(9, 2.1, 5000)
     yield from metropolis(7, 1.75, 3000) + metropolis(3, 1.7, 4000)
@@ -110,6 +107,16 @@ def report() -> Iterator[Case]:
     yield Case("Metropolis, two peaks, N = 28", mean_field_metropolis(28, 0.33), 1.28, 6000)
     yield from each_length("Two peaks, 3 to 1, 4.5σ apart", two_phases(0.25, 4.5), 0.1, 400, 3000)
     yield from independent(64, 2.3, 200, 2000) + each_length("Gamma(60)", gamma(60), 1, 500, 5000)
+
+
+def report() -> Iterator[Case]:
+    yield from metropolis(10, 2.28, 600, 1500, 3500, 9000) + metropolis(8, 2.35, 500, 2000)
+    yield from metropolis(13, 2.55, 4000) + metropolis(11, 2.1, 1000, 5000)
+    yield from metropolis(9, 1.8, 3000) + metropolis(5, 1.8, 4000)
+    yield from independent(6, 1.65, 1500) + independent(4, 1.45, 1000)
+    yield Case("Metropolis, two peaks, N = 30", mean_field_metropolis(30, 0.32), 1.26, 6000)
+    yield from each_length("Two peaks, 2 to 1, 4.8σ apart", two_phases(1 / 3, 4.8), 0.1, 400, 3000)
+    yield from independent(80, 2.29, 200, 2000) + each_length("Gamma(80)", gamma(80), 1, 500, 5000)
 
 
 def limits() -> Iterator[Case]:
@@ -218,7 +225,7 @@ TABLES: dict[str, Callable[[int], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description="Print the tables of benchmarks/error_bars.md.")
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of {', '.join(TABLES)}; default report")
-    parser.add_argument("--runs", type=int, default=300, help="runs of each system (default 300)")
+    parser.add_argument("--runs", type=int, default=500, help="runs of each system (default 500)")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(TABLES):
         parser.error(f"no table is called {unknown.pop()}")

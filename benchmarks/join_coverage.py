@@ -47,9 +47,6 @@ def tuning() -> Iterator[Case]:
     yield Case("Metropolis L = 12, 3 × 5000", ising_metropolis(12), [2.15, 2.3, 2.48], 5000)
     yield Case("Blume-Capel N = 100, D = 0, 3 × 500", blume_capel(100, 0), [0.52, 0.62, 0.72], 500)
     yield Case("Blume-Capel N = 100, D = 0, 1 × 4000", blume_capel(100, 0), [0.6], 4000, False)
-
-
-def report() -> Iterator[Case]:
     yield Case("Ising L = 64, 4 × 2000", exact_ising(64), [2.23, 2.265, 2.3, 2.335], 2000)
     yield Case("Metropolis L = 9, 3 × 4000", ising_metropolis(9), [2.2, 2.35, 2.55], 4000)
     yield Case("Metropolis L = 5, cold, 2 × 5000", ising_metropolis(5), [1.6, 1.9], 5000)
@@ -60,6 +57,19 @@ def report() -> Iterator[Case]:
     yield Case("Gamma(20), 3 × 200", gamma(20), [1, 1.4, 2], 200)
     yield Case("A gap, Ising L = 48, 3 × 1000", exact_ising(48), [2.2, 2.24, 2.42], 1000, False)
     yield Case("A gap, second order, 2 × 1000", blume_capel(200, 0.2), [0.45, 0.62], 1000, False)
+
+
+def report() -> Iterator[Case]:
+    yield Case("Ising L = 56, 4 × 2000", exact_ising(56), [2.22, 2.26, 2.3, 2.34], 2000)
+    yield Case("Metropolis L = 10, 3 × 5000", ising_metropolis(10), [2.18, 2.33, 2.52], 5000)
+    yield Case("Metropolis L = 6, cold, 2 × 5000", ising_metropolis(6), [1.65, 1.95], 5000)
+    yield Case("Second order, τ = 2, 4 × 2000", blume_capel(160, 0.1, 0.6), [0.52, 0.58, 0.64, 0.7], 2000)
+    yield Case("First order, τ = 1.5, 3 × 2000", blume_capel(800, 0.49, 0.5), [0.168, 0.175, 0.182], 2000)
+    yield Case("Tempering, Gamma(200), 5 × 3000", Tempering(200, 0.8), list(1.07 ** np.arange(5)), 3000)
+    yield Case("Unequal: 400, 8000 and 1200", blume_capel(120, 0.25), [0.46, 0.53, 0.6], [400, 8000, 1200])
+    yield Case("Gamma(30), 3 × 200", gamma(30), [1, 1.3, 1.7], 200)
+    yield Case("A gap, Ising L = 40, 3 × 1000", exact_ising(40), [2.18, 2.23, 2.45], 1000, False)
+    yield Case("A gap, second order, 2 × 1000", blume_capel(180, 0.15), [0.46, 0.65], 1000, False)
 
 
 def targets(case: Case) -> Floats:
@@ -105,7 +115,7 @@ def main() -> None:
     sets = {"tuning": tuning, "report": report}
     parser = argparse.ArgumentParser(description="Print the coverage table of benchmarks/joining.md.")
     parser.add_argument("systems", nargs="?", choices=sets, default="report")
-    parser.add_argument("--joins", type=int, default=200, help="joins of each system (default 200)")
+    parser.add_argument("--joins", type=int, default=500, help="joins of each system (default 500)")
     parser.add_argument("--only", default="", help="only the systems with this text in their name")
     arguments = parser.parse_args()
     columns = ["coverage", "lowest", "width", "widest"]

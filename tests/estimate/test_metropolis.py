@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from histerr import reweight
+from histerr import reweight, simulate
+from histerr.estimate import intervals
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
 from metropolis import ising_chain
@@ -43,6 +44,22 @@ def test_short_chains_are_seldom_trusted_and_long_ones_mostly(chain):
     trusted, wrong = shares(1500)
     assert trusted < 0.2 and wrong < 0.05
     assert shares(6000)[0] > 0.8
+
+
+def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(monkeypatch):
+    """Below T_c they rule the susceptibility, and a chain without one looks like a sound chain at T_c."""
+    T, count = 2.05, 200
+    truth = np.abs(simulate(size=12, T=T, n_samples=1000, n_seeds=512).magnetization).var() / T
+    runs = pieces(ising_chain(12, T, 1000 * (count + 1), np.random.default_rng(0))[:, 1000:], 1000)
+
+    def shares():
+        tables = (reweight(energy, T, T, order_parameter=M).table for energy, M in runs)
+        rows = [table.set_index("observable").loc["susceptibility"] for table in tables]
+        return np.mean([(x.trusted, x.trusted and not x.low <= truth <= x.high) for x in rows], axis=0)
+
+    trusted, with_it = shares()
+    monkeypatch.setattr(intervals, "MOST_ROOM", 0.0)
+    assert trusted > 0.6 and with_it < 0.05 + 4 * np.sqrt(0.05 * 0.95 / count) < shares()[1]
 
 
 def test_a_lattice_near_its_ground_state_has_no_tail_to_model():

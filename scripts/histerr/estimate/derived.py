@@ -14,6 +14,7 @@ from histerr.estimate.weighing import Average, Estimate
 
 ENERGY, HEAT, FREE_ENERGY = "energy", "specific_heat", "free_energy"
 ORDER, ORDER_2, ORDER_4 = "order_parameter", "order_parameter^2", "order_parameter^4"
+ORDER_POWERS = ORDER, ORDER_2, ORDER_4
 LARGEST_ORDER = 1e70
 PROBE = 3.0  # standard errors, out to which a function must be close to a parabola
 SECOND_ORDER = 1.4  # 1.96 times this many standard deviations hold 95% of a squared normal
@@ -47,7 +48,7 @@ def order_series(order_parameter: Floats) -> dict[str, Floats]:
 
 
 def reserved_names(has_order: bool) -> list[str]:
-    return [ENERGY, HEAT, *[ORDER, ORDER_2, ORDER_4, "susceptibility", "binder"] * has_order]
+    return [ENERGY, HEAT, *[*ORDER_POWERS, "susceptibility", "binder"] * has_order]
 
 
 def _susceptibility(k_B: float, mean: Mapping[str, float], T: float) -> float:

@@ -10,7 +10,18 @@ from histerr.arrays import Floats
 from histerr.estimate.energy_model import ModelError
 from histerr.estimate.weighing import NO_INFLUENCE, Estimate
 
-STRETCH = 7.0  # errors for each unit of the estimate's skewness; tuned with benchmarks/error_bars.py
+# These are tuned with benchmarks/error_bars.py.
+STRETCH = 7.5  # errors for each unit of the estimate's skewness
+MOST_SKEW = 0.35  # a run that shows more has drawn a large contribution, and is no more likely to fall short
+ROOM_UNIT, MOST_ROOM = 4.0, 10.0  # in standard deviations of |M|
+
+
+class Excursions(NamedTuple):
+    """For an estimate made from the order parameter: how much worse its rare excursions to zero may get."""
+
+    side: int  # on which a missed one leaves the truth
+    room: float  # from the smallest |M| of the run down to zero, in standard deviations
+    slowness: float  # the correlation time of |M| over that of the estimate, and at least 1
 
 
 class Prediction(NamedTuple):
@@ -20,6 +31,7 @@ class Prediction(NamedTuple):
     cautious: ModelError
     outward: float  # has the sign of the error that a missed tail leaves
     explained: float  # the share of the estimate's variance that the models speak for
+    excursions: Excursions | None = None
 
 
 class Caution(NamedTuple):
@@ -49,6 +61,17 @@ def freedom(rows: float, tau: float) -> float:
     return rows / (12 * tau - 5)
 
 
+def _stretch(skew: float, side: int, prediction: Prediction) -> float:
+    """The errors by which a skew lengthens its own side, where a tail may be missing."""
+    capped, unexplained = min(skew, MOST_SKEW), 1 - prediction.explained
+    if not (excursions := prediction.excursions):
+        # Nothing is known of the part that no model speaks for, so it counts in full and twice.
+        return STRETCH * (prediction.explained * capped + 2 * unexplained * skew)
+    # A deep excursion lasts as long as |M| takes to decorrelate, however brief those of the run were.
+    room = min(excursions.room, MOST_ROOM) / ROOM_UNIT if side == excursions.side else 0.0
+    return STRETCH * capped * (1 + room * (unexplained + 2 * (excursions.slowness - 1)))
+
+
 def interval(found: Estimate, prediction: Prediction, caution: Caution) -> tuple[float, float]:
     """The 95% interval: the run's own bar, drawn out toward the model's as far as the model has a say.
 
@@ -56,17 +79,16 @@ def interval(found: Estimate, prediction: Prediction, caution: Caution) -> tuple
     short, and also show the least error and skewness. So the own bar is stretched on the side of the skew.
     """
     factor = _student(max(caution.degrees, 1))
-    if caution.surrounded:
-        stretch, shrink = (2 * factor**2 + 1) / 3, 0  # twice the Cornish-Fisher term of a studentized mean
-    else:  # the part that no model speaks for counts twice
-        stretch, shrink = STRETCH * (2 - prediction.explained), 1
     # What the model does not explain is noise, measured mostly on the few heaviest blocks.
     noise = max(factor, _student(max(found.carriers, 3))) * found.error * math.sqrt(1 - prediction.explained)
     ends = []
     for side in (-1, 1):
         skew = min(max(side * found.skewness, -1), 1)
-        own = (factor + (stretch if skew > 0 else shrink) * skew) * found.error
-        own = max(own + max(-side * found.bias, 0), noise)
+        if caution.surrounded:  # twice the Cornish-Fisher term of a studentized mean
+            stretch = (2 * factor**2 + 1) / 3 * max(skew, 0)
+        else:
+            stretch = _stretch(skew, side, prediction) if skew > 0 else skew
+        own = max((factor + stretch) * found.error + max(-side * found.bias, 0), noise)
         outer = side * prediction.outward >= 0
         model, say = (
             (prediction.cautious, caution.outer_say) if outer else (prediction.likely, caution.inner_say)

@@ -14,6 +14,7 @@ from histerr.estimate.derived import (
     ENERGY,
     FREE_ENERGY,
     HEAT,
+    ORDER,
     Derived,
     Means,
     Quantities,
@@ -22,7 +23,7 @@ from histerr.estimate.derived import (
     variance_estimate,
 )
 from histerr.estimate.energy_model import ModelError
-from histerr.estimate.intervals import Caution, Prediction, freedom, interval, regression
+from histerr.estimate.intervals import Caution, Excursions, Prediction, freedom, interval, regression
 from histerr.estimate.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN, Tail
 from histerr.estimate.target import Mean, Target
 from histerr.estimate.weighing import Estimate
@@ -143,13 +144,23 @@ class Assessments:
 
     def _caution(self, mean: Mean, tail: Tail, margin: float) -> Caution:
         target, tau = self.target, max(self.target.tail.tau, mean.tau)
-        # A lone run's correlation is doubled, since short runs pass as long enough when tau comes out low.
-        degrees = freedom(tail.rows, tau if target.joined and target.surrounded else 2 * tau - INDEPENDENT)
+        # A lone run's correlation is tripled, since short runs pass as long enough when tau comes out low.
+        degrees = freedom(
+            tail.rows, tau if target.joined and target.surrounded else 3 * tau - 2 * INDEPENDENT
+        )
         if target.surrounded:
             return Caution(degrees)
         past = tail.overreach(target.shift, margin)
         within = target.tail.unrefuted * tail.longest.progress(target.shift)
         return Caution(degrees, False, past, within + (1 - within) * past)
+
+    def _excursions(self, found: Estimate, mean: Mean) -> Excursions | None:
+        if mean.room is None:
+            return None
+        side = -1 if found.influence @ self.target.means[ORDER].average.influence > 0 else 1
+        # As a ratio of numbers of independent samples, since the estimate's are counted in blocks of rows.
+        visits = self.target.tail.rows / (2 * max(self.target.tail.tau, mean.tau))
+        return Excursions(side, mean.room, max(len(found.influence) / found.inefficiency / visits, 1))
 
     def _assess(
         self,
@@ -168,6 +179,8 @@ class Assessments:
         found = found._replace(uncorrected=plain, bias=bias)
         if target.surrounded:
             prediction = Prediction(ModelError(-found.bias, 0.0), NO_ERROR, 0.0, 0.0)
+        elif excursions := self._excursions(found, mean):
+            prediction = prediction._replace(excursions=excursions)
         caution = self._caution(mean, tail, margin)
         low, high = interval(found, prediction, caution)
         low, high = max(low, least), min(high, most)
@@ -229,7 +242,9 @@ class Assessments:
         inefficiency = max(self[key].estimate.inefficiency for key in used)
         found, smooth = propagate(target.errors, function, [m.average for m in used.values()], inefficiency)
         tail, sound = self._tail(used.values()), all(mean.sound for mean in used.values())
-        scale = Mean(target.square, tau=max(mean.tau for mean in used.values()), sound=sound and smooth)
+        tau, rooms = max(mean.tau for mean in used.values()), {mean.room for mean in used.values()}
+        room = None if None in rooms else rooms.pop()
+        scale = Mean(target.square, tau=tau, sound=sound and smooth, room=room)
         prediction = self._predict_function(found, tail)
         assessment = self._assess(found, prediction, scale, tail, VARIANCE_MARGIN, quantity.bounds)
         return _withheld(assessment, unless=smooth and all(self[key].within for key in [ENERGY, *used]))

@@ -8,7 +8,7 @@ import numpy as np
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.estimate.block_averages import MOST_BLOCKS, block_averages
-from histerr.estimate.derived import ENERGY
+from histerr.estimate.derived import ENERGY, ORDER, ORDER_POWERS
 from histerr.estimate.tails import ENERGY_MARGIN, Tail
 from histerr.estimate.tally import Histogram, Tally
 from histerr.estimate.target import Mean, Target, standardize
@@ -81,6 +81,13 @@ class Run:
     def _extents(self) -> dict[str, tuple[float, float]]:
         return {name: (x.z.min(), x.z.max()) for name, x in {ENERGY: self.energy, **self.observables}.items()}
 
+    def room(self, name: str) -> float | None:
+        """How many sigmas the smallest |M| lies above zero. It is None unless `name` is a power of |M|."""
+        if name not in ORDER_POWERS or not set(ORDER_POWERS) <= set(self.observables):
+            return None
+        mean, sigma, _ = self.observables[ORDER]
+        return max(mean / sigma + self._extents[ORDER][0], 0.0) if sigma else 0.0
+
     @cached_property
     def scatter_hidden(self) -> bool:
         return self.tally.hides_scatter(self.energy.z)
@@ -149,7 +156,8 @@ class Run:
             means = {ENERGY: Mean(weighing.average(z), zero, energy.sigma, self._extents[ENERGY])}
             for k, (name, x) in enumerate(self.observables.items()):
                 traits = self._extents[name], self.observed[name].tau, float(coskewness[k].dot(direction))
-                means[name] = Mean(weighing.average(observables[k]), x.mean, x.sigma, *traits, sound[k])
+                average = weighing.average(observables[k])
+                means[name] = Mean(average, x.mean, x.sigma, *traits, sound[k], self.room(name))
             yield Target(
                 T[i],
                 self.k_B,
