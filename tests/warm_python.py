@@ -64,6 +64,7 @@ def _load_libraries():
         for kind in ("png", "pdf"):
             figure.savefig(io.BytesIO(), format=kind)
     gc.freeze()
+    gc.set_threshold(200_000)
 
 
 def _send_jobs_to(address):

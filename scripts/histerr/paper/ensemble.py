@@ -108,7 +108,9 @@ def over_seeds(seeds: Iterable[Iterable[Floats]], rng: np.random.Generator) -> E
     moments = []
     for seed in seeds:
         by_n = list(seed)
-        moments.append(np.array([[x.mean(axis=0) for x in by_n], [x.var(axis=0) for x in by_n]]))
+        means = [x.mean(axis=0, keepdims=True) for x in by_n]
+        variances = [x.var(axis=0, mean=mean) for x, mean in zip(by_n, means, strict=True)]
+        moments.append(np.array([np.concatenate(means), variances]))
     powers, runs = np.array(moments), len(moments) * np.array([len(x) for x in by_n])
     centre, error = powers[:, 0].mean(axis=0), powers[:, 0].std(axis=0, ddof=1) / np.sqrt(len(powers))
     powers[:, 0] -= centre

@@ -25,8 +25,10 @@ def autocorrelation(series: Array) -> Floats:
     mean, n = runs.mean(), runs.shape[1]
     padded = 1 << (2 * n - 1).bit_length()
     power = np.zeros(padded // 2 + 1)
-    for run in runs:
-        power += np.abs(np.fft.rfft(run - mean, padded)) ** 2
+    together = max(LONGEST_TRANSFORM // padded, 1)
+    for first in range(0, len(runs), together):
+        spectra = np.fft.rfft(runs[first : first + together] - mean, padded)
+        power += (spectra.real**2 + spectra.imag**2).sum(axis=0)
     covariance = np.fft.irfft(power, padded)[:n]
     if covariance[0] == 0:
         return (np.arange(n) == 0).astype(float)
