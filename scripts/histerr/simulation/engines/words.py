@@ -13,7 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from histerr.arrays import Array
 from histerr.simulation.engines.choice import LANES
@@ -107,11 +107,11 @@ def count_bits(_: Any, value: Any) -> Any:
 
 
 def _define(python_operator: Callable[..., Any], instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        return _word(_word, _word), lambda context, builder, _, both: getattr(builder, instruction)(*both)
-
-    overload(python_operator)(lambda a, b: (lambda a, b: apply(a, b)) if a == b == _word else None)
+    """An overload would be simpler, but each one is a function that has to be compiled."""
+    type_callable(python_operator)(lambda _: lambda a, b: _word if a == b == _word else None)
+    lower_builtin(python_operator, _word, _word)(
+        lambda context, builder, _, both: getattr(builder, instruction)(*both)
+    )
 
 
 for _instruction, _operators in {
@@ -125,4 +125,5 @@ for _instruction, _operators in {
     for _operator in _operators:
         _define(_operator, _instruction)
 
-overload(operator.invert)(lambda a: (lambda a: a ^ fill(-1)) if a == _word else None)
+type_callable(operator.invert)(lambda _: lambda a: _word if a == _word else None)
+lower_builtin(operator.invert, _word)(lambda context, builder, _, word: builder.not_(*word))
