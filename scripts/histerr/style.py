@@ -63,11 +63,9 @@ def house_style() -> Iterator[None]:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    # With a canvas of its own, the PNG reuses the text that was typeset for the layout.
-    return FigureCanvasAgg(Figure(figsize=(width, height))).figure
+    return Figure(figsize=(width, height))
 
 
 def shades(count: int) -> list[Any]:
