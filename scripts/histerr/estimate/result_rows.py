@@ -142,8 +142,8 @@ class Assessments:
         )
         return bool(target.sound and (visited or target.shift <= tail.reach(margin)))
 
-    def _caution(self, mean: Mean, tail: Tail, margin: float) -> Caution:
-        target, tau = self.target, max(self.target.tail.tau, mean.tau)
+    def _caution(self, tau: float, tail: Tail, margin: float) -> Caution:
+        target = self.target
         # A lone run's correlation is tripled, since short runs pass as long enough when tau comes out low.
         degrees = freedom(
             tail.rows, tau if target.joined and target.surrounded else 3 * tau - 2 * INDEPENDENT
@@ -154,13 +154,11 @@ class Assessments:
         within = target.tail.unrefuted * tail.longest.progress(target.shift)
         return Caution(degrees, False, past, within + (1 - within) * past)
 
-    def _excursions(self, found: Estimate, mean: Mean) -> Excursions | None:
-        if mean.room is None:
-            return None
+    def _excursions(self, found: Estimate, tau: float, room: float) -> Excursions:
         side = -1 if found.influence @ self.target.means[ORDER].average.influence > 0 else 1
         # As a ratio of numbers of independent samples, since the estimate's are counted in blocks of rows.
-        visits = self.target.tail.rows / (2 * max(self.target.tail.tau, mean.tau))
-        return Excursions(side, mean.room, max(len(found.influence) / found.inefficiency / visits, 1))
+        visits = self.target.tail.rows / (2 * tau)
+        return Excursions(side, room, max(len(found.influence) / found.inefficiency / visits, 1))
 
     def _assess(
         self,
@@ -177,11 +175,12 @@ class Assessments:
         plain = min(max(found.uncorrected, least), most)
         bias = min(max(found.bias, plain - most), plain - least) if not target.joined else 0.0
         found = found._replace(uncorrected=plain, bias=bias)
+        tau = max(target.tail.tau, mean.tau)
         if target.surrounded:
             prediction = Prediction(ModelError(-found.bias, 0.0), NO_ERROR, 0.0, 0.0)
-        elif excursions := self._excursions(found, mean):
-            prediction = prediction._replace(excursions=excursions)
-        caution = self._caution(mean, tail, margin)
+        elif mean.room is not None:
+            prediction = prediction._replace(excursions=self._excursions(found, tau, mean.room))
+        caution = self._caution(tau, tail, margin)
         low, high = interval(found, prediction, caution)
         low, high = max(low, least), min(high, most)
         row = Row(

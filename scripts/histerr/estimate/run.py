@@ -81,12 +81,13 @@ class Run:
     def _extents(self) -> dict[str, tuple[float, float]]:
         return {name: (x.z.min(), x.z.max()) for name, x in {ENERGY: self.energy, **self.observables}.items()}
 
-    def room(self, name: str) -> float | None:
-        """How many sigmas the smallest |M| lies above zero. It is None unless `name` is a power of |M|."""
-        if name not in ORDER_POWERS or not set(ORDER_POWERS) <= set(self.observables):
-            return None
+    @cached_property
+    def rooms(self) -> dict[str, float]:
+        """For each power of the order parameter, how many sigmas the smallest |M| lies above zero."""
+        if not set(ORDER_POWERS) <= set(self.observables):
+            return {}
         mean, sigma, _ = self.observables[ORDER]
-        return max(mean / sigma + self._extents[ORDER][0], 0.0) if sigma else 0.0
+        return dict.fromkeys(ORDER_POWERS, max(mean / sigma + self._extents[ORDER][0], 0.0) if sigma else 0.0)
 
     @cached_property
     def scatter_hidden(self) -> bool:
@@ -157,7 +158,7 @@ class Run:
             for k, (name, x) in enumerate(self.observables.items()):
                 traits = self._extents[name], self.observed[name].tau, float(coskewness[k].dot(direction))
                 average = weighing.average(observables[k])
-                means[name] = Mean(average, x.mean, x.sigma, *traits, sound[k], self.room(name))
+                means[name] = Mean(average, x.mean, x.sigma, *traits, sound[k], self.rooms.get(name))
             yield Target(
                 T[i],
                 self.k_B,

@@ -41,7 +41,7 @@ class Mean(NamedTuple):
     tau: float = 0.0
     coskewness: float = -np.inf  # <x^2 exponent> in the run: how fast the series spreads toward the target
     sound: bool = True
-    room: float | None = None  # of a power of the order parameter; see `Run.room`
+    room: float | None = None  # of a power of the order parameter; see `Run.rooms`
 
 
 class Errors(Protocol):

@@ -132,7 +132,7 @@ class JoinedRuns:
                 tau=traits.tau[place.run],
                 coskewness=-np.inf if name == ENERGY else side * traits.coskewness[place.run],
                 sound=bool(harmless and weights[traits.doubts > 0].sum() < 0.5),
-                room=run.room(name),
+                room=run.rooms.get(name),
             )
         slope = side * run.sigma / self.energy.sigma
         return Target(
