@@ -13,7 +13,7 @@ def step_seconds(system: System, engine: str, runs: int) -> float:
     """One step of `runs` runs."""
     cell = system.cell
     if engine == "scalar":
-        return runs * system.bonds * 11e-9
+        return runs * system.bonds * 8e-9
     if engine == "tiles":  # layers and larger cells take more visits, or longer ones
         return runs * tile_words(system) * len(cell.bonds) * 155e-9 * cell.basis**0.5 * (cell.dimension - 1)
     sweeps = 1 + system.sites**0.5 / 30  # a flood needs more of them on a wider lattice

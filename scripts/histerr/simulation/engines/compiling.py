@@ -9,7 +9,7 @@ import hashlib
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +18,10 @@ from llvmlite import binding
 
 from histerr.simulation.engines.kernel_cache import SOURCES, cache_roots
 
+_jit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 # For the pieces that kernels are made of. They allocate nothing, so they need no reference counting.
-piece = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True)
-inline_piece = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, forceinline=True)
+piece = _jit(_nrt=False, no_cpython_wrapper=True)
+inline_piece = _jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _fingerprint() -> str:
@@ -51,6 +52,6 @@ def kernel(function: Callable[..., Any], variant: str = "only") -> Callable[...,
     configured = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
-        return numba.njit(cache=folder is not None, error_model="numpy")(function)
+        return _jit(cache=folder is not None)(function)
     finally:
         numba.config.CACHE_DIR = configured
