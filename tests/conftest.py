@@ -30,6 +30,14 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left out of `make test-quick`")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The workers take turns, so that in a new checkout only the first has to compile what they import."""
+    with open(__file__) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        return (yield)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:

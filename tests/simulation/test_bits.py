@@ -83,7 +83,7 @@ def test_flood_reaches_exactly_the_connected_sites(cell, size):
     marked[origins, range(512)] = True
     marks, links = words_of(marked), make_links(ends, sites, size * cell.basis)
     call_flood(marks, words_of(present), links, np.zeros(links.ahead.shape[:2], bool))
-    for reached, bonds, origin in zip(lanes_of(marks[:-1]).T, present.T, origins, strict=True):
-        graph = coo_array((np.ones(bonds.sum()), tuple(ends[bonds].T)), shape=(sites, sites))
-        labels = connected_components(graph, directed=False)[1]
-        assert np.array_equal(reached, labels == labels[origin])
+    bond, lane = np.nonzero(present)  # one graph holds a copy of the lattice for each lane
+    graph = coo_array((np.ones(len(bond)), tuple(ends[bond].T * 512 + lane)), shape=(marked.size,) * 2)
+    labels = connected_components(graph, directed=False)[1].reshape(marked.shape)
+    assert np.array_equal(lanes_of(marks[:-1]), labels == labels[origins, range(512)])

@@ -48,20 +48,19 @@ def test_damaged_foreign_and_newer_files_are_named(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_generic_cpu_gives_the_same_samples_from_a_shared_cache():
+def test_a_generic_cpu_gives_the_same_samples_from_a_shared_cache(capsys):
     program = """
-import json, histerr
+import gc, json, histerr
+gc.set_threshold(200_000)
 from histerr.simulation.engines.compiling import _writable_folder
 cases = [{}, {"engine": "scalar"}, {"model": "potts", "lattice": "triangular"}]
 cases += [{"engine": "tiles", "size": 40}]
 runs = [histerr.simulate(**{"size": 10, **case}, n_samples=30) for case in cases]
 print(json.dumps([str(_writable_folder("")), [(r.energy.tolist(), r.magnetization.tolist()) for r in runs]]))
 """
-    shared = os.environ | {"PYTHONPATH": str(REPOSITORY / "scripts")}
-    shared.pop("NUMBA_CPU_NAME", None)
-    (native_folder, native), (generic_folder, generic) = (
-        json.loads(subprocess.check_output([sys.executable, "-c", program], env=shared | cpu))
-        for cpu in ({}, {"NUMBA_CPU_NAME": "generic"})
-    )
+    exec(program, {})
+    native_folder, native = json.loads(capsys.readouterr().out)
+    other = os.environ | {"PYTHONPATH": str(REPOSITORY / "scripts"), "NUMBA_CPU_NAME": "generic"}
+    generic_folder, generic = json.loads(subprocess.check_output([sys.executable, "-c", program], env=other))
     assert native == generic
     assert native_folder != generic_folder and Path(native_folder).parent == Path(generic_folder).parent

@@ -53,7 +53,8 @@ rule fails:
 
 def project_in(folder, snakefile):
     (folder / "Snakefile").write_text(snakefile)
-    (folder / "config.yaml").write_text("size: 4\nstates: 4\nn_seeds: 40\nreference: {per_side: 1}\n")
+    config = "size: 4\nstates: 4\nn_seeds: 40\nreference: {per_side: 1}\nweights: {size: 4}\n"
+    (folder / "config.yaml").write_text(config)
     return Project(folder, {"PYTHONPATH": str(REPOSITORY / "scripts")})
 
 

@@ -107,9 +107,9 @@ class Simulation:
 
     def file_for(self, name: str, n: int) -> str:
         """`name` with its * replaced by n, or by a larger n if that file is stored."""
-        pattern = re.compile(re.escape(name).replace(r"\*", r"([1-9]\d*)"))
-        found = (pattern.fullmatch(Path(path).as_posix()) for path in glob.glob(name, root_dir=self.folder))
-        longer = [int(match[1]) for match in found if match and int(match[1]) >= n]
+        before, after = map(len, name.split("*"))
+        found = (path[before:-after] for path in glob.glob(name, root_dir=self.folder))
+        longer = [int(digits) for digits in found if re.fullmatch(r"[1-9]\d*", digits) and int(digits) >= n]
         return f"{self.folder}/{name.replace('*', str(min(longer, default=n)))}"
 
 
