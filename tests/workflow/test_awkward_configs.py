@@ -20,6 +20,7 @@ def checkout(tmp_path):
 def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
     settings = {"model": "potts", "size": 3, "n_samples": 20, "n_seeds": 32, "engine": "scalar"}
     settings |= {"tolerance": 50, "weights": {"size": 4}, "reference": {"per_side": 1}}
+    settings |= {"munger_novotny": {"size": 4, "n_samples": [5, 10, 20]}}
     drawn = [name for exhibit in EXHIBITS for name in exhibit.makes + exhibit.shows + exhibit.overlays]
     wanted = [f"results/tables/{name}.csv" for name in {*drawn, "calibration", "agreement", "claims"}]
     output = checkout.run(*wanted, "--config", *(f"{key}={value}" for key, value in settings.items()))

@@ -53,8 +53,8 @@ rule fails:
 
 def project_in(folder, snakefile):
     (folder / "Snakefile").write_text(snakefile)
-    config = "size: 4\nstates: 4\nn_seeds: 40\nreference: {per_side: 1}\nweights: {size: 4}\n"
-    (folder / "config.yaml").write_text(config)
+    small = "size: 4\nstates: 4\nn_seeds: 40\nreference: {per_side: 1}\n"
+    (folder / "config.yaml").write_text(small + "munger_novotny: {size: 4, n_samples: [5, 10, 20]}\n")
     return Project(folder, {"PYTHONPATH": str(REPOSITORY / "scripts")})
 
 
