@@ -5,6 +5,8 @@ import os
 import pytest
 from hypothesis import settings
 
+import warm_python
+
 # The workers already fill the cores, on which more threads would only spin.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # A worker holds millions of objects, and by default Python keeps searching them all for garbage.
@@ -28,6 +30,7 @@ SLOW = (
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left out of `make test-quick`")
+    warm_python.start()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -58,7 +58,7 @@ class Project:
         command = self.command(*arguments, cores=cores)
         with tempfile.NamedTemporaryFile("w+", encoding="utf-8") as file:
             if self.python == sys.executable:
-                status = warm_python.call(command[1:], self.folder, self.environment, file.fileno())
+                status = warm_python.call(command[1:], self.folder, self.environment, file, file)
             else:
                 status = subprocess.call(
                     command, cwd=self.folder, env=self.environment, stdout=file, stderr=file

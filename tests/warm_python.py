@@ -16,8 +16,8 @@ import subprocess
 import sys
 import tempfile
 import threading
-from functools import cache
 
+ADDRESS = "HISTERR_TESTS_SERVER"  # in the environment, so that all of pytest's workers share one server
 LIBRARIES = (
     *("snakemake.cli", "snakemake.script", "smart_open", "jsonschema", "jinja2"),
     *("pandas", "scipy.optimize", "scipy.interpolate", "scipy.special", "numba"),
@@ -25,24 +25,27 @@ LIBRARIES = (
 )
 
 
-@cache
-def _server():
+def start():
+    """Unless this process or one above it has done so. The server loads nothing until it is first called."""
+    if ADDRESS in os.environ:
+        return
     folder = tempfile.TemporaryDirectory()
-    address = f"{folder.name}/socket"
-    with socket.create_server(address, family=socket.AF_UNIX) as listener:
+    os.environ[ADDRESS] = f"{folder.name}/socket"
+    with socket.create_server(os.environ[ADDRESS], family=socket.AF_UNIX) as listener:
         command = [sys.executable, __file__, str(listener.fileno())]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()])
     atexit.register(folder.cleanup)
     atexit.register(process.communicate)
-    return address
 
 
-def call(arguments, folder, environment, output, address=None):
-    """The exit status of `python -m MODULE ...` or `python SCRIPT`, which print to the open file `output`."""
-    request = {"arguments": arguments, "folder": folder, "environment": dict(environment)}
+def call(arguments, folder, environment, output, errors):
+    """The exit status of `python -m MODULE ...` or `python SCRIPT`, which print to these two open files."""
+    start()
+    environment = {**environment, ADDRESS: os.environ[ADDRESS]}
+    request = {"arguments": arguments, "folder": folder, "environment": environment}
     with socket.socket(socket.AF_UNIX) as connection, connection.makefile("rw") as channel:
-        connection.connect(address or _server())
-        socket.send_fds(connection, [b"."], [output])
+        connection.connect(os.environ[ADDRESS])
+        socket.send_fds(connection, [b"."], [output.fileno(), errors.fileno()])
         print(json.dumps(request, default=str), file=channel, flush=True)
         return int(channel.readline())
 
@@ -67,28 +70,33 @@ def _load_libraries():
     gc.set_threshold(200_000)
 
 
-def _send_jobs_to(address):
+def _send_jobs_here():
     from snakemake.script import PythonScript
 
     def execute_script(self, script, edit=False):
-        if status := call([script], os.getcwd(), os.environ, sys.stderr.fileno(), address):
+        if status := call([script], os.getcwd(), os.environ, sys.stderr, sys.stderr):
             raise subprocess.CalledProcessError(status, script)
 
     PythonScript.execute_script = execute_script
 
 
+def _is_called(listener):
+    """Waits for a caller, or for the tests to end, which closes the server's input."""
+    return listener in select.select([listener, sys.stdin], [], [])[0]
+
+
 def _next_request(listener):
     """Returns only in a fork, which is to carry the request out. Its parent answers with its exit status."""
     forks = []
-    while listener in select.select([listener, sys.stdin], [], [])[0]:
+    while _is_called(listener):
         with listener.accept()[0] as connection:
             if fork := os.fork():
                 forks.append(fork)
                 continue
-            _, (output,), *_ = socket.recv_fds(connection, 1, 1)
+            _, files, *_ = socket.recv_fds(connection, 1, 2)
             request = json.loads(connection.makefile().readline())
             if not (child := os.fork()):
-                return request, output
+                return request, files
             connection.sendall(b"%d\n" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
             os._exit(0)
     for fork in forks:  # only then does their CPU time count as the tests'
@@ -115,16 +123,18 @@ def _run_and_exit():
 
 
 def _serve(listener):
+    if not _is_called(listener):
+        return
     _load_libraries()
-    _send_jobs_to(listener.getsockname())
-    request, output = _next_request(listener)
+    _send_jobs_here()
+    request, files = _next_request(listener)
     os.chdir(request["folder"])
     os.environ.clear()
     os.environ.update(request["environment"])
     sys.path[:1] = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    for stream in (1, 2):
-        os.dup2(output, stream)
+    for stream, file in enumerate(files, 1):
+        os.dup2(file, stream)
     sys.argv[:] = request["arguments"]
     _run_and_exit()
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import subprocess
 import sys
 import tarfile
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import warm_python
 from histerr.project.config import read_schema
 from projects import REPOSITORY, Project, study_of
 
@@ -48,8 +48,9 @@ def differences(old, new, where=""):
 
 def test_its_program_prints_the_same(release, tmp_path):
     environment = Project(tmp_path, {"PYTHONPATH": str(REPOSITORY / "scripts")}).environment
-    printed = subprocess.check_output([sys.executable, release / "program.py"], cwd=tmp_path, env=environment)
-    assert list(differences(recorded(release, "printed"), json.loads(printed))) == []
+    with open(printed := tmp_path / "printed.json", "w") as file:
+        assert warm_python.call([release / "program.py"], tmp_path, environment, file, sys.stderr) == 0
+    assert list(differences(recorded(release, "printed"), json.loads(printed.read_bytes()))) == []
 
 
 def test_its_files_columns_and_claims_are_still_made(release, finished):

@@ -3,8 +3,10 @@
 import os
 import pty
 import re
-import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+
+import warm_python
 
 
 def test_a_run_prints_its_plan_then_its_results_in_a_few_lines(finished):
@@ -32,8 +34,13 @@ def test_a_failed_job_shows_its_error(project):
 def test_a_terminal_gets_a_live_bar_and_other_results_stay_in_place(finished, project):
     (project.results / "figures/range.png").unlink()
     ours, theirs = pty.openpty()
-    with subprocess.Popen(project.command("paper"), cwd=project.folder, stderr=theirs):
-        os.close(theirs)
+
+    def run():
+        with open(theirs, "w") as terminal:
+            warm_python.call(project.command("paper")[1:], project.folder, os.environ, terminal, terminal)
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(run)
         shown = b""
         with suppress(OSError):  # Linux ends a terminal's output with an error
             while chunk := os.read(ours, 4096):
