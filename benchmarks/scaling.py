@@ -1,16 +1,18 @@
 """Time and memory of the workflow: `python benchmarks/scaling.py [CASE]... [--beside CHECKOUT]`.
 
-With a checkout of another version, each case runs there too, and the samples and tables are compared.
-Everything is written to a temporary folder.
+With a checkout of another version, each case runs there too, in short turns, and the samples and tables
+are compared. Everything is written to a temporary folder.
 """
 
 import argparse
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +30,7 @@ CASES = {
     "sites": ("paper", f"{SHORT}\nsize: 316"),
     "sites-on-lanes": ("paper", f"{SHORT}\nsize: 316\nengine: lanes"),
 }
+TURN = 2.0  # seconds
 CI = "ci"  # .ci/run, in a fresh clone
 # Compiles the kernels, and the Python that the jobs import.
 WARM_UP = """
@@ -53,12 +56,29 @@ class Cost(NamedTuple):
     expected: str  # the CPU time that the workflow announced
 
 
-def timed(command: list[str | Path], folder: Path, environment: dict[str, str]) -> Cost:
+Turns = Generator[None, None, Cost]
+
+
+def timed(command: list[str | Path], folder: Path, environment: dict[str, str]) -> Turns:
+    """Runs the command for one turn at each step, and keeps it stopped in between."""
     with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
-        start = time.monotonic()
-        process = subprocess.Popen(command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        elapsed = time.monotonic() - start
+        start, elapsed = time.monotonic(), 0.0
+        process = subprocess.Popen(
+            command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log, process_group=0
+        )
+        try:
+            while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+                time.sleep(0.05)
+                if (turn := time.monotonic() - start) > TURN:
+                    os.killpg(process.pid, signal.SIGSTOP)
+                    yield
+                    start, elapsed = time.monotonic(), elapsed + turn
+                    os.killpg(process.pid, signal.SIGCONT)
+        except BaseException:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+        _, status, usage = ended
+        elapsed += time.monotonic() - start
         log.seek(0)
         printed = log.read()
     if status:
@@ -66,6 +86,18 @@ def timed(command: list[str | Path], folder: Path, environment: dict[str, str]) 
     expected = re.search(r"Expected time: about (?:.*\()?(.*?) (of CPU time|on one core)", printed)
     gigabytes = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     return Cost(elapsed, usage.ru_utime + usage.ru_stime, gigabytes, expected[1] if expected else "")
+
+
+def in_turns(runs: Sequence[Turns]) -> list[Cost]:
+    """A shared machine's speed drifts within minutes. Runs that take short turns meet the same speeds."""
+    costs: dict[Turns, Cost] = {}
+    while waiting := [run for run in runs if run not in costs]:
+        for run in waiting:
+            try:
+                next(run)
+            except StopIteration as end:
+                costs[run] = end.value
+    return [costs[run] for run in runs]
 
 
 class Version:
@@ -82,24 +114,25 @@ class Version:
             "NUMBA_CACHE_DIR": str(scratch / "kernels"),
         }
         scratch.mkdir()
-        timed([self.python, "-c", WARM_UP], scratch, self.environment)
+        in_turns([timed([self.python, "-c", WARM_UP], scratch, self.environment)])
 
     def folder(self, case: str) -> Path:
         return self.scratch / ("small" if case == "tolerance" else case)
 
-    def run(self, case: str) -> Cost:
+    def run(self, case: str) -> Turns:
         folder = self.folder(case)
         if case == CI:
             subprocess.run(["git", "clone", "--quiet", self.checkout, folder], check=True)
-            return timed([".ci/run"], folder, {})._replace(expected="")
+            return (yield from timed([".ci/run"], folder, {}))._replace(expected="")
         if case == "tolerance" and not folder.exists():
-            self.run("small")
+            yield from self.run("small")
         target, config = CASES[case]
         folder.mkdir(exist_ok=True)
         (folder / "config.yaml").write_text(config)
         cache = {"NUMBA_CACHE_DIR": str(folder / "kernels")} if case == "cold" else {}
         flags = ["--cores", str(self.cores), "--snakefile", str(self.checkout / "Snakefile")]
-        return timed([self.python, "-m", "snakemake", target, *flags], folder, self.environment | cache)
+        command: list[str | Path] = [self.python, "-m", "snakemake", target, *flags]
+        return (yield from timed(command, folder, self.environment | cache))
 
 
 def compared(ours: Path, theirs: Path) -> str:
@@ -137,10 +170,10 @@ def main() -> None:
         theirs = options.beside and Version(options.beside, Path(scratch, "theirs"), options.cores)
         notes = []
         for case in sorted(options.cases or CASES, key=[*CASES, CI].index):
-            cost = ours.run(case)
+            cost, *beside = in_turns([version.run(case) for version in (ours, theirs) if version])
             row = [case, f"{cost.elapsed:.0f}", f"{cost.cpu:.0f}", cost.expected, f"{cost.gigabytes:.2f}"]
             if theirs:
-                other = theirs.run(case).cpu
+                other = beside[0].cpu
                 row += [f"{other:.0f}", f"{cost.cpu / other:.2f}"]
                 if case != CI:
                     notes.append(
