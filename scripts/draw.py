@@ -15,6 +15,6 @@ with current_job() as job, house_style():
             system, T0 = settings["shown"][exhibit.name]
             figure.suptitle(f"{literal(system)}, $T_0 = {float(T0):g}$", fontsize="medium")
         fix_layout(figure)
-        for suffix in ("pdf", "png"):
+        for suffix in ("png", "pdf"):
             with written_aside(job.output[f"{exhibit.name}_{suffix}"]) as aside:
                 save(figure, aside)

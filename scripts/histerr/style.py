@@ -6,7 +6,7 @@ Importing this does not import matplotlib, so a module that both measures and dr
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -75,14 +75,22 @@ def shades(count: int) -> list[Any]:
     return list(colormaps["viridis"](np.linspace(0, 0.85, count)))
 
 
-def fix_layout(figure: Figure) -> None:
-    """Lay a finished figure out once, for all the formats in which it will be saved."""
+def _no_new_layout() -> AbstractContextManager[None]:
+    """Outside this, matplotlib takes "no layout engine" to mean the default one."""
     import matplotlib as mpl
 
+    return mpl.rc_context({"figure.constrained_layout.use": False})
+
+
+def fix_layout(figure: Figure) -> None:
+    """Lay a finished figure out once, for all the formats in which it will be saved."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)  # it keeps the sizes of the texts, which a PNG needs again
         figure.set_dpi(STYLE["savefig.dpi"])
         engine.execute(figure)
-        with mpl.rc_context({"figure.constrained_layout.use": False}):
+        with _no_new_layout():
             figure.set_layout_engine(None)
 
 
@@ -93,4 +101,5 @@ def save(figure: Figure, path: str | Path) -> None:
         ".png": {"Software": None},
         ".svg": {"Date": None},
     }
-    figure.savefig(path, metadata=stamps.get(Path(path).suffix.lower()))
+    with _no_new_layout():
+        figure.savefig(path, metadata=stamps.get(Path(path).suffix.lower()))
