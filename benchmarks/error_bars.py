@@ -40,10 +40,13 @@ class Case(NamedTuple):
     sampler: Sampler
     T0: float
     rows: int
+    with_order: bool = True  # if the system has an order parameter
 
     def results(self, T: Floats, count: int) -> Iterator[Any]:
         for (energy,), order in self.sampler.draws([self.T0], [self.rows], count):
-            yield histerr.reweight(energy, self.T0, T, order_parameter=order and order[0])
+            yield histerr.reweight(
+                energy, self.T0, T, order_parameter=order[0] if order and self.with_order else None
+            )
 
     def temperatures(self, shifts: Floats) -> Floats:
         return 1 / (1 / self.T0 - shifts / self.sampler.density.sigma(self.T0))
@@ -107,9 +110,6 @@ def tuning() -> Iterator[Case]:
     yield Case("Metropolis, two peaks, N = 28", mean_field_metropolis(28, 0.33), 1.28, 6000)
     yield from each_length("Two peaks, 3 to 1, 4.5σ apart", two_phases(0.25, 4.5), 0.1, 400, 3000)
     yield from independent(64, 2.3, 200, 2000) + each_length("Gamma(60)", gamma(60), 1, 500, 5000)
-
-
-def report() -> Iterator[Case]:
     yield from metropolis(10, 2.28, 600, 1500, 3500, 9000) + metropolis(8, 2.35, 500, 2000)
     yield from metropolis(13, 2.55, 4000) + metropolis(11, 2.1, 1000, 5000)
     yield from metropolis(9, 1.8, 3000) + metropolis(5, 1.8, 4000)
@@ -117,11 +117,38 @@ def report() -> Iterator[Case]:
     yield Case("Metropolis, two peaks, N = 30", mean_field_metropolis(30, 0.32), 1.26, 6000)
     yield from each_length("Two peaks, 2 to 1, 4.8σ apart", two_phases(1 / 3, 4.8), 0.1, 400, 3000)
     yield from independent(80, 2.29, 200, 2000) + each_length("Gamma(80)", gamma(80), 1, 500, 5000)
+    yield from metropolis(14, 2.15, 1500, 5000) + metropolis(13, 2.2, 2500, 8000) + metropolis(10, 2.9, 1500)
+    yield from metropolis(10, 2.0, 600, 2500) + metropolis(9, 1.95, 1000, 6000) + metropolis(10, 1.7, 1000)
+    yield from metropolis(8, 2.2, 1200, 4000) + metropolis(7, 2.0, 500, 2500) + metropolis(6, 2.3, 500, 1500)
+    yield from metropolis(5, 2.0, 500, 3000) + metropolis(6, 1.5, 2000) + independent(10, 1.9, 2000)
+    yield from independent(9, 2.0, 500) + independent(6, 2.3, 400) + independent(5, 1.7, 300)
+    yield from independent(3, 1.4, 1000)
+    yield Case("Metropolis, two peaks, N = 26", mean_field_metropolis(26, 0.34), 1.29, 3000)
+    yield Case("Metropolis, two peaks, N = 36", mean_field_metropolis(36, 0.28), 1.21, 10_000)
+    yield from metropolis(11, 2.26, 600, 1500, 3500, 9000) + metropolis(7, 2.32, 500, 2000)
+    yield from metropolis(12, 2.58, 4000) + metropolis(10, 2.08, 1000, 5000)
+    yield from metropolis(8, 1.72, 3000) + metropolis(6, 1.85, 4000)
+    yield from independent(7, 1.6, 1500) + independent(5, 1.48, 1000)
+    yield Case("Metropolis, two peaks, N = 34", mean_field_metropolis(34, 0.29), 1.225, 6000)
+    yield from each_length("Two peaks, 3 to 2, 4.6σ apart", two_phases(0.4, 4.6), 0.1, 400, 3000)
+    yield from independent(72, 2.28, 200, 2000) + each_length("Gamma(50)", gamma(50), 1, 500, 5000)
+
+
+def report() -> Iterator[Case]:
+    yield from metropolis(10, 2.31, 600, 1500, 3500, 9000) + metropolis(8, 2.29, 500, 2000)
+    yield from metropolis(11, 2.54, 4000) + metropolis(9, 2.06, 1000, 5000)
+    yield from metropolis(7, 1.7, 3000) + metropolis(5, 1.75, 4000)
+    yield from independent(6, 1.58, 1500) + independent(4, 1.52, 1000)
+    yield Case("Metropolis, two peaks, N = 29", mean_field_metropolis(29, 0.31), 1.25, 6000)
+    yield from each_length("Two peaks, 4 to 3, 4.3σ apart", two_phases(3 / 7, 4.3), 0.1, 400, 3000)
+    yield from independent(88, 2.285, 200, 2000) + each_length("Gamma(70)", gamma(70), 1, 500, 5000)
 
 
 def limits() -> Iterator[Case]:
     """Runs that often miss what matters."""
     yield from metropolis(12, 2.05, 1000, 10_000) + metropolis(8, 1.8, 1000)
+    for case in metropolis(12, 2.05, 1000, 10_000):
+        yield case._replace(name=f"{case.name}, without M", with_order=False)
     yield from each_length("A second phase of 3%", two_phases(0.03, 5), 0.1, 100, 1000)
     yield Case("Exponential tails", shaped(lambda E: -2 * np.logaddexp(E / 2, -E / 2)), 0.1, 1000)
     yield Case("Gamma(2)", gamma(2), 1, 100)
@@ -225,7 +252,7 @@ TABLES: dict[str, Callable[[int], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description="Print the tables of benchmarks/error_bars.md.")
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of {', '.join(TABLES)}; default report")
-    parser.add_argument("--runs", type=int, default=500, help="runs of each system (default 500)")
+    parser.add_argument("--runs", type=int, default=1000, help="runs of each system (default 1000)")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(TABLES):
         parser.error(f"no table is called {unknown.pop()}")

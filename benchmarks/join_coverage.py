@@ -57,9 +57,6 @@ def tuning() -> Iterator[Case]:
     yield Case("Gamma(20), 3 × 200", gamma(20), [1, 1.4, 2], 200)
     yield Case("A gap, Ising L = 48, 3 × 1000", exact_ising(48), [2.2, 2.24, 2.42], 1000, False)
     yield Case("A gap, second order, 2 × 1000", blume_capel(200, 0.2), [0.45, 0.62], 1000, False)
-
-
-def report() -> Iterator[Case]:
     yield Case("Ising L = 56, 4 × 2000", exact_ising(56), [2.22, 2.26, 2.3, 2.34], 2000)
     yield Case("Metropolis L = 10, 3 × 5000", ising_metropolis(10), [2.18, 2.33, 2.52], 5000)
     yield Case("Metropolis L = 6, cold, 2 × 5000", ising_metropolis(6), [1.65, 1.95], 5000)
@@ -70,6 +67,33 @@ def report() -> Iterator[Case]:
     yield Case("Gamma(30), 3 × 200", gamma(30), [1, 1.3, 1.7], 200)
     yield Case("A gap, Ising L = 40, 3 × 1000", exact_ising(40), [2.18, 2.23, 2.45], 1000, False)
     yield Case("A gap, second order, 2 × 1000", blume_capel(180, 0.15), [0.46, 0.65], 1000, False)
+    yield Case("Metropolis L = 8, 3 × 3000", ising_metropolis(8), [2.05, 2.3, 2.6], 3000)
+    yield Case("Metropolis L = 7, cold, 2 × 3000", ising_metropolis(7), [1.7, 1.95], 3000)
+    yield Case("Blume-Capel N = 140, D = 0.2, 3 × 1000", blume_capel(140, 0.2), [0.49, 0.55, 0.62], 1000)
+    yield Case("First order, 3 × 3000", blume_capel(600, 0.485, 0.4), [0.184, 0.191, 0.198], 3000)
+    yield Case("Ising L = 52, 4 × 2000", exact_ising(52), [2.21, 2.255, 2.3, 2.345], 2000)
+    yield Case("Metropolis L = 11, 3 × 5000", ising_metropolis(11), [2.19, 2.33, 2.5], 5000)
+    yield Case("Metropolis L = 4, cold, 2 × 5000", ising_metropolis(4), [1.6, 1.95], 5000)
+    yield Case("Second order, τ = 2, 4 × 2000", blume_capel(180, 0.15, 0.6), [0.51, 0.57, 0.62, 0.68], 2000)
+    yield Case("First order, τ = 1.5, 3 × 2000", blume_capel(700, 0.488, 0.5), [0.175, 0.182, 0.189], 2000)
+    yield Case("Tempering, Gamma(250), 5 × 3000", Tempering(250, 0.8), list(1.065 ** np.arange(5)), 3000)
+    yield Case("Unequal: 350, 9000 and 1400", blume_capel(130, 0.28), [0.45, 0.515, 0.58], [350, 9000, 1400])
+    yield Case("Gamma(25), 3 × 200", gamma(25), [1, 1.35, 1.8], 200)
+    yield Case("A gap, Ising L = 44, 3 × 1000", exact_ising(44), [2.19, 2.235, 2.43], 1000, False)
+    yield Case("A gap, second order, 2 × 1000", blume_capel(190, 0.18), [0.455, 0.635], 1000, False)
+
+
+def report() -> Iterator[Case]:
+    yield Case("Ising L = 60, 4 × 2000", exact_ising(60), [2.225, 2.262, 2.3, 2.338], 2000)
+    yield Case("Metropolis L = 10, 3 × 4500", ising_metropolis(10), [2.21, 2.36, 2.54], 4500)
+    yield Case("Metropolis L = 5, cold, 2 × 4500", ising_metropolis(5), [1.68, 1.98], 4500)
+    yield Case("Second order, τ = 2, 4 × 2000", blume_capel(170, 0.12, 0.6), [0.52, 0.575, 0.63, 0.69], 2000)
+    yield Case("First order, τ = 1.5, 3 × 2000", blume_capel(750, 0.489, 0.5), [0.171, 0.178, 0.185], 2000)
+    yield Case("Tempering, Gamma(220), 5 × 3000", Tempering(220, 0.8), list(1.068 ** np.arange(5)), 3000)
+    yield Case("Unequal: 450, 7000 and 1300", blume_capel(110, 0.22), [0.47, 0.54, 0.61], [450, 7000, 1300])
+    yield Case("Gamma(35), 3 × 200", gamma(35), [1, 1.28, 1.65], 200)
+    yield Case("A gap, Ising L = 42, 3 × 1000", exact_ising(42), [2.185, 2.232, 2.44], 1000, False)
+    yield Case("A gap, second order, 2 × 1000", blume_capel(170, 0.16), [0.46, 0.645], 1000, False)
 
 
 def targets(case: Case) -> Floats:
@@ -115,7 +139,7 @@ def main() -> None:
     sets = {"tuning": tuning, "report": report}
     parser = argparse.ArgumentParser(description="Print the coverage table of benchmarks/joining.md.")
     parser.add_argument("systems", nargs="?", choices=sets, default="report")
-    parser.add_argument("--joins", type=int, default=500, help="joins of each system (default 500)")
+    parser.add_argument("--joins", type=int, default=1000, help="joins of each system (default 1000)")
     parser.add_argument("--only", default="", help="only the systems with this text in their name")
     arguments = parser.parse_args()
     columns = ["coverage", "lowest", "width", "widest"]

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from histerr import reweight, simulate
-from histerr.estimate import intervals
+from histerr.estimate import excursions
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
 from metropolis import ising_chain
@@ -46,11 +47,14 @@ def test_short_chains_are_seldom_trusted_and_long_ones_mostly(chain):
     assert shares(6000)[0] > 0.8
 
 
-def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(monkeypatch):
+@pytest.mark.parametrize(("sweeps", "least_trusted", "most_trusted"), [(1000, 0, 0.25), (3000, 0.5, 1)])
+def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(
+    monkeypatch, sweeps, least_trusted, most_trusted
+):
     """Below T_c they rule the susceptibility, and a chain without one looks like a sound chain at T_c."""
     T, count = 2.05, 200
     truth = np.abs(simulate(size=12, T=T, n_samples=1000, n_seeds=512).magnetization).var() / T
-    runs = pieces(ising_chain(12, T, 1000 * (count + 1), np.random.default_rng(0))[:, 1000:], 1000)
+    runs = pieces(ising_chain(12, T, 1000 + sweeps * count, np.random.default_rng(0))[:, 1000:], sweeps)
 
     def shares():
         tables = (reweight(energy, T, T, order_parameter=M).table for energy, M in runs)
@@ -58,8 +62,9 @@ def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(monkeypat
         return np.mean([(x.trusted, x.trusted and not x.low <= truth <= x.high) for x in rows], axis=0)
 
     trusted, with_it = shares()
-    monkeypatch.setattr(intervals, "MOST_ROOM", 0.0)
-    assert trusted > 0.6 and with_it < 0.05 + 4 * np.sqrt(0.05 * 0.95 / count) < shares()[1]
+    monkeypatch.setattr(excursions, "WORST_ROOM", 1e9)
+    assert least_trusted < trusted < most_trusted
+    assert with_it < 0.05 + 4 * np.sqrt(0.05 * 0.95 / count) < shares()[1]
 
 
 def test_a_lattice_near_its_ground_state_has_no_tail_to_model():
@@ -70,3 +75,12 @@ def test_a_lattice_near_its_ground_state_has_no_tail_to_model():
     scores = cells(tables, {"energy": exact.mean(T), "specific_heat": exact.specific_heat(T)})
     assert scores.trusted.min() > 0.9
     assert scores.width.to_numpy() == pytest.approx(1.1, abs=0.35)
+
+
+def test_a_refusal_that_rests_on_the_order_parameter_says_so():
+    """With tau = 5.5, 1300 rows are enough unless |M| stays far from zero."""
+    noise = np.random.default_rng(0).normal(size=(2, 1300))
+    energy = lfilter([1], [1, -5 / 6], noise[0])
+    assert reweight(energy, 1, 1, order_parameter=noise[1]).table.trusted[0]
+    ordered = reweight(energy, 1, 1, order_parameter=11 + noise[1])
+    assert not ordered.table.trusted.any() and "|M| never came near zero" in ordered.warnings[0]

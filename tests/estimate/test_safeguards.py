@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from histerr.estimate import result_rows
+from histerr.estimate import intervals, result_rows
 from histerr.estimate.intervals import Caution, Prediction, interval
+from histerr.estimate.joining.joined_runs import JoinedRuns, Station
 from histerr.estimate.result_rows import NO_ERROR, Assessments
 from histerr.estimate.run import Run
 from histerr.estimate.tails import ENERGY_MARGIN, Tail
@@ -70,3 +71,25 @@ def test_an_observable_that_jumps_at_the_edge_needs_its_margin(with_and_without)
     truth = ndtr(shift / np.sqrt(2)) + ndtr(shift - 3)
     with_it, without = with_and_without("OBSERVABLE_MARGIN", targets, "x", truth)
     assert with_it < 0.08 and without > 0.16
+
+
+def test_a_run_that_drew_a_heavy_sample_keeps_most_of_its_short_side(monkeypatch):
+    """For Gaussian energies, the variance is the same at every temperature."""
+    shift, runs = 1.4, np.random.default_rng(0).normal(size=(600, 2000))
+    targets = [target(energy, 0.1, 1 / (10 - shift)) for energy in runs]
+
+    def too_high():
+        return np.mean([Assessments(one)["specific_heat"].row.low > (10 - shift) ** 2 for one in targets])
+
+    with_it = too_high()
+    monkeypatch.setattr(intervals, "MOST_SKEW", 1.0)
+    assert with_it < 0.025 < too_high()
+
+
+def test_a_long_neighbour_does_not_make_independent_samples_look_slow():
+    rng = np.random.default_rng(0)
+    runs = [Run(T * rng.gamma(100, size=n), T, 1.0, {}, sound=True) for T, n in ((1, 300), (1.1, 10_000))]
+    series = [{"energy": run.energy.mean + run.energy.sigma * run.energy.z} for run in runs]
+    stations = [Station(run, x, np.ones(run.tally.rows, bool)) for run, x in zip(runs, series, strict=True)]
+    beyond = next(JoinedRuns(stations, 1.0).targets(np.array([0.92])))
+    assert Assessments(beyond)["energy"].caution.excursions.slowness < 1.3

@@ -8,20 +8,13 @@ from scipy.special import stdtrit
 
 from histerr.arrays import Floats
 from histerr.estimate.energy_model import ModelError
+from histerr.estimate.excursions import Excursions
 from histerr.estimate.weighing import NO_INFLUENCE, Estimate
 
 # These are tuned with benchmarks/error_bars.py.
 STRETCH = 7.5  # errors for each unit of the estimate's skewness
 MOST_SKEW = 0.35  # a run that shows more has drawn a large contribution, and is no more likely to fall short
-ROOM_UNIT, MOST_ROOM = 4.0, 10.0  # in standard deviations of |M|
-
-
-class Excursions(NamedTuple):
-    """For an estimate made from the order parameter: how much worse its rare excursions to zero may get."""
-
-    side: int  # on which a missed one leaves the truth
-    room: float  # from the smallest |M| of the run down to zero, in standard deviations
-    slowness: float  # the correlation time of |M| over that of the estimate, and at least 1
+MOST_BOUNDED_SKEW = 0.27  # the same for a quantity that excursions lower, since it cannot fall far
 
 
 class Prediction(NamedTuple):
@@ -31,7 +24,6 @@ class Prediction(NamedTuple):
     cautious: ModelError
     outward: float  # has the sign of the error that a missed tail leaves
     explained: float  # the share of the estimate's variance that the models speak for
-    excursions: Excursions | None = None
 
 
 class Caution(NamedTuple):
@@ -41,6 +33,7 @@ class Caution(NamedTuple):
     surrounded: bool = True  # so that no tail can be missing
     inner_say: float = 0.0  # of the likely model, on the side that faces the run
     outer_say: float = 0.0  # of the cautious model, on the other
+    excursions: Excursions = Excursions()
 
 
 def regression(found: Estimate, on: Floats) -> tuple[float, float]:
@@ -61,15 +54,15 @@ def freedom(rows: float, tau: float) -> float:
     return rows / (12 * tau - 5)
 
 
-def _stretch(skew: float, side: int, prediction: Prediction) -> float:
+def _stretch(skew: float, side: int, explained: float, excursions: Excursions) -> float:
     """The errors by which a skew lengthens its own side, where a tail may be missing."""
-    capped, unexplained = min(skew, MOST_SKEW), 1 - prediction.explained
-    if not (excursions := prediction.excursions):
-        # Nothing is known of the part that no model speaks for, so it counts in full and twice.
-        return STRETCH * (prediction.explained * capped + 2 * unexplained * skew)
-    # A deep excursion lasts as long as |M| takes to decorrelate, however brief those of the run were.
-    room = min(excursions.room, MOST_ROOM) / ROOM_UNIT if side == excursions.side else 0.0
-    return STRETCH * capped * (1 + room * (unexplained + 2 * (excursions.slowness - 1)))
+    capped = min(skew, MOST_BOUNDED_SKEW if excursions.side < 0 else MOST_SKEW)
+    unexplained = 1 - explained
+    grown = capped * excursions.lengthening(side, unexplained)
+    if excursions.side:
+        return STRETCH * grown
+    # Nothing is known of the part that no model speaks for, so it counts in full and twice.
+    return STRETCH * (explained * grown + 2 * unexplained * skew)
 
 
 def interval(found: Estimate, prediction: Prediction, caution: Caution) -> tuple[float, float]:
@@ -86,8 +79,10 @@ def interval(found: Estimate, prediction: Prediction, caution: Caution) -> tuple
         skew = min(max(side * found.skewness, -1), 1)
         if caution.surrounded:  # twice the Cornish-Fisher term of a studentized mean
             stretch = (2 * factor**2 + 1) / 3 * max(skew, 0)
+        elif skew > 0:
+            stretch = _stretch(skew, side, prediction.explained, caution.excursions)
         else:
-            stretch = _stretch(skew, side, prediction) if skew > 0 else skew
+            stretch = max(skew, -MOST_SKEW)
         own = max((factor + stretch) * found.error + max(-side * found.bias, 0), noise)
         outer = side * prediction.outward >= 0
         model, say = (
@@ -95,5 +90,5 @@ def interval(found: Estimate, prediction: Prediction, caution: Caution) -> tuple
         )
         modelled = max(own, math.hypot(factor * model.spread, noise) + max(side * model.shortfall, 0))
         # A geometric mean, so that a model that is wrong by a large factor does little harm.
-        ends.append(found.uncorrected + side * own ** (1 - say) * modelled**say)
+        ends.append(found.uncorrected + side * caution.excursions.widening * own ** (1 - say) * modelled**say)
     return ends[0], ends[1]

@@ -15,6 +15,7 @@ from histerr.estimate.derived import (
     FREE_ENERGY,
     HEAT,
     ORDER,
+    ORDER_POWERS,
     Derived,
     Means,
     Quantities,
@@ -23,7 +24,8 @@ from histerr.estimate.derived import (
     variance_estimate,
 )
 from histerr.estimate.energy_model import ModelError
-from histerr.estimate.intervals import Caution, Excursions, Prediction, freedom, interval, regression
+from histerr.estimate.excursions import SHORTER_REACH, UNKNOWN_EXPOSURE, Excursions
+from histerr.estimate.intervals import Caution, Prediction, freedom, interval, regression
 from histerr.estimate.tails import ENERGY_MARGIN, OBSERVABLE_MARGIN, VARIANCE_MARGIN, Tail
 from histerr.estimate.target import Mean, Target
 from histerr.estimate.weighing import Estimate
@@ -101,7 +103,9 @@ class Assessments:
             return self._heat()
         if name == FREE_ENERGY and target.free_energy:
             return self.of_mean(target.free_energy, corrected=False)
-        return self._function(name) if name in self._derived else self.of_mean(target.means[name])
+        if name in self._derived:
+            return self._function(name)
+        return self.of_mean(target.means[name], of_order=name in ORDER_POWERS)
 
     @cached_property
     def _likely(self) -> tuple[ModelError, ModelError]:
@@ -134,16 +138,19 @@ class Assessments:
         slope = self.target.slope
         return regression(self._mean, self.target.pull) if slope is None else (slope, 1.0)
 
-    def _trusts(self, tail: Tail, margin: float) -> bool:
-        target = self.target
+    def _trusts(self, tail: Tail, margin: float, excursions: Excursions) -> bool:
+        target, reach = self.target, tail.reach(margin)
+        if excursions.side and margin == VARIANCE_MARGIN and target.tail.skewness > 0:
+            reach *= 1 - SHORTER_REACH * excursions.exposure
         # A surrounded target needs no model, only enough independent visits.
         visited = (
             target.surrounded and self._variance.uncorrected >= target.fewest_visits * self._mean.error**2
         )
-        return bool(target.sound and (visited or target.shift <= tail.reach(margin)))
+        return bool(target.sound and (visited or target.shift <= reach))
 
-    def _caution(self, tau: float, tail: Tail, margin: float) -> Caution:
+    def _caution(self, found: Estimate, mean: Mean, tail: Tail, margin: float, of_order: bool) -> Caution:
         target = self.target
+        tau = max(target.tail.tau, mean.tau)
         # A lone run's correlation is tripled, since short runs pass as long enough when tau comes out low.
         degrees = freedom(
             tail.rows, tau if target.joined and target.surrounded else 3 * tau - 2 * INDEPENDENT
@@ -151,14 +158,20 @@ class Assessments:
         if target.surrounded:
             return Caution(degrees)
         past = tail.overreach(target.shift, margin)
-        within = target.tail.unrefuted * tail.longest.progress(target.shift)
-        return Caution(degrees, False, past, within + (1 - within) * past)
+        # The model counts one sample in 2 tau, though a chain may visit its tail more often than that.
+        within = target.tail.unrefuted * tail.longest.progress(target.shift) / (2 * tau) ** 0.5
+        return Caution(
+            degrees, False, past, within + (1 - within) * past, self._excursions(found, tau, of_order)
+        )
 
-    def _excursions(self, found: Estimate, tau: float, room: float) -> Excursions:
-        side = -1 if found.influence @ self.target.means[ORDER].average.influence > 0 else 1
+    def _excursions(self, found: Estimate, tau: float, of_order: bool) -> Excursions:
+        target, exposure = self.target, self.target.tail.exposure
         # As a ratio of numbers of independent samples, since the estimate's are counted in blocks of rows.
-        visits = self.target.tail.rows / (2 * tau)
-        return Excursions(side, room, max(len(found.influence) / found.inefficiency / visits, 1))
+        slowness = max(target.blocks / found.inefficiency / (target.tail.rows / (2 * tau)), 1)
+        if exposure is None:
+            return Excursions(UNKNOWN_EXPOSURE, tau, slowness)
+        with_order = of_order and found.influence @ target.means[ORDER].average.influence > 0
+        return Excursions(exposure, tau, slowness, -1 if with_order else int(of_order))
 
     def _assess(
         self,
@@ -168,19 +181,17 @@ class Assessments:
         tail: Tail,
         margin: float,
         bounds: tuple[float, float] = (-np.inf, np.inf),
+        of_order: bool = False,
     ) -> Assessment:
-        """`bounds` are what the quantity cannot exceed by its definition."""
+        """`bounds` hold by the quantity's definition. It is `of_order` if it is made from |M| alone."""
         target, zero, unit = self.target, mean.zero, mean.unit
         least, most = bounds
         plain = min(max(found.uncorrected, least), most)
         bias = min(max(found.bias, plain - most), plain - least) if not target.joined else 0.0
         found = found._replace(uncorrected=plain, bias=bias)
-        tau = max(target.tail.tau, mean.tau)
         if target.surrounded:
             prediction = Prediction(ModelError(-found.bias, 0.0), NO_ERROR, 0.0, 0.0)
-        elif mean.room is not None:
-            prediction = prediction._replace(excursions=self._excursions(found, tau, mean.room))
-        caution = self._caution(tau, tail, margin)
+        caution = self._caution(found, mean, tail, margin, of_order)
         low, high = interval(found, prediction, caution)
         low, high = max(low, least), min(high, most)
         row = Row(
@@ -188,7 +199,7 @@ class Assessments:
             error=unit * found.error,
             low=zero + unit * low,
             high=zero + unit * high,
-            trusted=self._trusts(tail, margin) and mean.sound,
+            trusted=self._trusts(tail, margin, caution.excursions) and mean.sound,
             uncorrected=zero + unit * found.uncorrected,
             ratio_bias=unit * found.bias,
             finite_sample_error=unit * prediction.likely.shortfall,
@@ -221,11 +232,11 @@ class Assessments:
         )
         return _withheld(assessment, unless=self[ENERGY].within)
 
-    def of_mean(self, mean: Mean, corrected: bool = True) -> Assessment:
+    def of_mean(self, mean: Mean, corrected: bool = True, of_order: bool = False) -> Assessment:
         found, tail = self.target.errors.estimate(mean.average), self._tail([mean])
         found = found if corrected else found._replace(bias=0.0)
         prediction = _carry(self._likely[0], self._cautious(tail)[0], *regression(found, self.target.pull))
-        assessment = self._assess(found, prediction, mean, tail, OBSERVABLE_MARGIN)
+        assessment = self._assess(found, prediction, mean, tail, OBSERVABLE_MARGIN, of_order=of_order)
         return _withheld(assessment, unless=assessment.within and self[ENERGY].within)
 
     def _function(self, name: str) -> Assessment:
@@ -241,11 +252,9 @@ class Assessments:
         inefficiency = max(self[key].estimate.inefficiency for key in used)
         found, smooth = propagate(target.errors, function, [m.average for m in used.values()], inefficiency)
         tail, sound = self._tail(used.values()), all(mean.sound for mean in used.values())
-        tau, rooms = max(mean.tau for mean in used.values()), {mean.room for mean in used.values()}
-        room = None if None in rooms else rooms.pop()
-        scale = Mean(target.square, tau=tau, sound=sound and smooth, room=room)
-        prediction = self._predict_function(found, tail)
-        assessment = self._assess(found, prediction, scale, tail, VARIANCE_MARGIN, quantity.bounds)
+        scale = Mean(target.square, tau=max(mean.tau for mean in used.values()), sound=sound and smooth)
+        prediction, of_order = self._predict_function(found, tail), used.keys() <= set(ORDER_POWERS)
+        assessment = self._assess(found, prediction, scale, tail, VARIANCE_MARGIN, quantity.bounds, of_order)
         return _withheld(assessment, unless=smooth and all(self[key].within for key in [ENERGY, *used]))
 
     def _predict_function(self, found: Estimate, tail: Tail) -> Prediction:

@@ -9,6 +9,7 @@ from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.estimate.block_averages import MOST_BLOCKS, block_averages
 from histerr.estimate.derived import ENERGY, ORDER, ORDER_POWERS
+from histerr.estimate.excursions import exposure
 from histerr.estimate.tails import ENERGY_MARGIN, Tail
 from histerr.estimate.tally import Histogram, Tally
 from histerr.estimate.target import Mean, Target, standardize
@@ -39,12 +40,10 @@ class Run:
         self.T0, self.k_B, self.sound = T0, k_B, sound
         self.tally = tally = histogram or Tally(len(energy))
         self.energy = standardize(energy, tally)
-        self.above = Tail.measure(self.energy.z, tally)
-        self.below = self.above.mirrored(self.energy.z)
         self.observables = {name: standardize(values, tally) for name, values in observables.items()}
-        self.observed = {
-            name: Tail.measure(x.z, tally, self.above.tau) for name, x in self.observables.items()
-        }
+        self.above = Tail.measure(self.energy.z, tally, exposure=self._exposure())
+        self.below = self.above.mirrored(self.energy.z)
+        self.observed = {name: self._measure(x.z) for name, x in self.observables.items()}
         self.magnetization = None if magnetization is None else standardize(magnetization, tally)
         # The log weights that turn the samples into a canonical run at T0.
         self.unbias = None if log_p is None else standardize(-log_p - energy / (k_B * T0), tally)
@@ -65,10 +64,11 @@ class Run:
         if tail.rows >= tail.rows_needed:
             return ""
         cause = "varies in too few rows"
-        if tail.rows < shortest_run(tail.tau):
-            cause = (
-                f"has a series too short for its correlation time ({tail.rows} rows, tau = {tail.tau:.3g})"
-            )
+        if tail.rows < tail.rows_for_tau:
+            measured = f"{tail.rows} rows, tau = {tail.tau:.3g}"
+            if tail.rows >= shortest_run(tail.tau):
+                measured += ", which may be too low because |M| never came near zero"
+            cause = f"has a series too short for its correlation time ({measured})"
         verdict = "nothing is trusted" if name is None else "it is not trusted"
         return f"{cause}, so {verdict}. It takes at least {np.ceil(tail.rows_needed):.0f} rows."
 
@@ -81,13 +81,14 @@ class Run:
     def _extents(self) -> dict[str, tuple[float, float]]:
         return {name: (x.z.min(), x.z.max()) for name, x in {ENERGY: self.energy, **self.observables}.items()}
 
-    @cached_property
-    def rooms(self) -> dict[str, float]:
-        """For each power of the order parameter, how many sigmas the smallest |M| lies above zero."""
+    def _exposure(self) -> float | None:
         if not set(ORDER_POWERS) <= set(self.observables):
-            return {}
+            return None
         mean, sigma, _ = self.observables[ORDER]
-        return dict.fromkeys(ORDER_POWERS, max(mean / sigma + self._extents[ORDER][0], 0.0) if sigma else 0.0)
+        return exposure(max(mean / sigma + self._extents[ORDER][0], 0.0)) if sigma else None
+
+    def _measure(self, z: Floats) -> Tail:
+        return Tail.measure(z, self.tally, self.above.tau, self.above.exposure)
 
     @cached_property
     def scatter_hidden(self) -> bool:
@@ -158,7 +159,7 @@ class Run:
             for k, (name, x) in enumerate(self.observables.items()):
                 traits = self._extents[name], self.observed[name].tau, float(coskewness[k].dot(direction))
                 average = weighing.average(observables[k])
-                means[name] = Mean(average, x.mean, x.sigma, *traits, sound[k], self.rooms.get(name))
+                means[name] = Mean(average, x.mean, x.sigma, *traits, sound[k])
             yield Target(
                 T[i],
                 self.k_B,
@@ -170,6 +171,7 @@ class Run:
                 slope=float(direction[0]) if tail is self.above or tail is self.below else None,
                 shift=shift,
                 tail=tail,
+                blocks=len(weights),
                 surrounded=surrounded,
                 fewest_visits=FEWEST_HEAVY,
                 sound=self.sound and tail.rows >= max(self.above.rows_needed, tail.rows_needed),
@@ -186,7 +188,7 @@ class Run:
         _, shift, z = standardize(_combine(coefficients, terms), self.tally)
         if shift < ROUNDING:
             return along_energy, 0.0, self.above, False
-        tail = Tail.measure(z, self.tally, self.above.tau)
+        tail = self._measure(z)
         surrounded = (
             self.unbias is not None
             and not shift <= tail.reach(ENERGY_MARGIN)

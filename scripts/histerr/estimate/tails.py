@@ -8,6 +8,7 @@ import numpy as np
 
 from histerr.arrays import Floats
 from histerr.estimate.energy_model import EnergyModel, skewness_reaching
+from histerr.estimate.excursions import LONGER_RUN
 from histerr.estimate.tally import Tally
 from histerr.stats.timeseries import shortest_run
 
@@ -39,9 +40,12 @@ class Tail:
     excess: float  # the fourth cumulant beyond the model's
     largest: float
     edge_skewness: float  # of the model that just reaches the largest sample
+    exposure: float | None = None  # of the run to excursions that it missed, if it has an order parameter
 
     @classmethod
-    def measure(cls, z: Floats, tally: Tally, least_tau: float = 0.0) -> "Tail":
+    def measure(
+        cls, z: Floats, tally: Tally, least_tau: float = 0.0, exposure: float | None = None
+    ) -> "Tail":
         square = z * z
         skewness, largest = tally.mean_product(square, z), float(z.max())
         return cls(
@@ -51,6 +55,7 @@ class Tail:
             excess=tally.mean_product(square, square) - 3 - 1.5 * skewness**2,
             largest=largest,
             edge_skewness=skewness_reaching(largest, tally.samples),
+            exposure=exposure,
         )
 
     def mirrored(self, z: Floats) -> "Tail":
@@ -68,10 +73,14 @@ class Tail:
         """The number of independent samples."""
         return self.rows / (2 * self.tau)
 
+    @property
+    def rows_for_tau(self) -> float:
+        return shortest_run(self.tau, 1 + LONGER_RUN * (self.exposure or 0))
+
     @cached_property
     def rows_needed(self) -> float:
         """The length below which not even the plain mean is trusted."""
-        return max(shortest_run(self.tau), 2 * self.tau * FEWEST_EVENTS * self.skewness**2)
+        return max(self.rows_for_tau, 2 * self.tau * FEWEST_EVENTS * self.skewness**2)
 
     @property
     def _least_skewness(self) -> float:

@@ -41,7 +41,6 @@ class Mean(NamedTuple):
     tau: float = 0.0
     coskewness: float = -np.inf  # <x^2 exponent> in the run: how fast the series spreads toward the target
     sound: bool = True
-    room: float | None = None  # of a power of the order parameter; see `Run.rooms`
 
 
 class Errors(Protocol):
@@ -61,6 +60,7 @@ class Target(NamedTuple):
     slope: float | None  # of the standardized energy against the exponent, if they are proportional
     shift: float
     tail: Tail  # of the exponent
+    blocks: int  # into which the run with that tail was cut
     surrounded: bool  # the samples cover the target on all sides, so no tail is missing
     fewest_visits: float  # independent samples that it takes to trust a surrounded target
     sound: bool

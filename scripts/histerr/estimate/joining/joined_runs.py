@@ -132,7 +132,6 @@ class JoinedRuns:
                 tau=traits.tau[place.run],
                 coskewness=-np.inf if name == ENERGY else side * traits.coskewness[place.run],
                 sound=bool(harmless and weights[traits.doubts > 0].sum() < 0.5),
-                room=run.rooms.get(name),
             )
         slope = side * run.sigma / self.energy.sigma
         return Target(
@@ -146,6 +145,7 @@ class JoinedRuns:
             slope=slope,
             shift=abs(run.shift(T)),
             tail=run.above if side > 0 else run.below,
+            blocks=timeline.blocks[place.run],
             surrounded=place.surrounded,
             fewest_visits=0,
             sound=place.sound,

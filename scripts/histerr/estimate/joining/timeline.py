@@ -52,9 +52,9 @@ class Timeline:
         bounds = pairwise([0, *accumulate(tally.rows for tally in tallies)])
         self.stretches = [(*rows, size) for rows, size in zip(bounds, self._sizes, strict=True)]
         self._end, self._slot = end, np.concatenate(self._slots)
-        self._blocks = np.array([len(slot) for slot in self._slots])
-        self._firsts = np.cumsum(self._blocks) - self._blocks
-        self._tallies = [tally.blocks(count) for tally, count in zip(tallies, self._blocks, strict=True)]
+        self.blocks = np.array([len(slot) for slot in self._slots])
+        self._firsts = np.cumsum(self.blocks) - self.blocks
+        self._tallies = [tally.blocks(count) for tally, count in zip(tallies, self.blocks, strict=True)]
         self.tally = end_to_end(self._tallies)  # of all runs' blocks
         self._parts = [x.totals(size) / x.samples for x, size in zip(tallies, self._sizes, strict=True)]
         self._part = np.concatenate(self._parts)
@@ -64,7 +64,7 @@ class Timeline:
 
     def fold(self, by_block: Floats) -> Array:
         """Influences by slot. Each run has a fixed length, so only its deviations from its mean count."""
-        deviation = by_block - self._part * np.repeat(self.by_run(by_block), self._blocks)
+        deviation = by_block - self._part * np.repeat(self.by_run(by_block), self.blocks)
         return np.bincount(self._slot, self.tally.per_sample(deviation))
 
     def fold_samples(self, run: int, by_sample: Floats) -> Array:
