@@ -65,13 +65,14 @@ def draw(chart: Chart) -> Figure:
     for axes, name in zip(panels, names, strict=True):
         own = chart.curves[chart.curves["observable"] == name].sort_values("x")
         bottom, top = _limits(own)
+        bounds = 2 * bottom - top, 2 * top - bottom  # past the frame, which the user may widen
         for label, curve in own.groupby("curve"):
-            _curve(axes, curve, str(label), (2 * bottom - top, 2 * top - bottom))
+            _curve(axes, curve, str(label), bounds)
         if top > bottom:
             axes.set_ylim(bottom, top)
         for rows, colour, marker in ((chart.direct, VERMILION, "s"), (chart.targets, BLACK, "o")):
             if rows is not None:
-                _points(axes, rows[rows["observable"] == name], colour, marker)
+                _points(axes, rows[rows["observable"] == name], colour, marker, bounds)
         for x in chart.runs:
             axes.axvline(x, linestyle=":", **GUIDE)
         if name in chart.user_labels:
@@ -115,14 +116,11 @@ def _limits(rows: pd.DataFrame) -> tuple[float, float]:
     return values.min() - margin, values.max() + margin
 
 
-def _points(axes: Axes, rows: pd.DataFrame, colour: str, marker: str) -> None:
+def _points(axes: Axes, rows: pd.DataFrame, colour: str, marker: str, bounds: tuple[float, float]) -> None:
     if rows.empty:
         return
-    bottom, top = axes.get_ylim()
     bars = rows.dropna(subset=["low", "high"])
-    axes.vlines(
-        bars["x"], bars["low"].clip(lower=bottom), bars["high"].clip(upper=top), colour, linewidth=0.8
-    )
+    axes.vlines(bars["x"], *(bars[end].clip(*bounds) for end in ("low", "high")), colour, linewidth=0.8)
     faces = [colour if trusted else "white" for trusted in rows["trusted"]]
     axes.scatter(
         rows["x"], rows["value"], marker=marker, facecolors=faces, edgecolors=colour, linewidths=0.8, zorder=5
