@@ -43,6 +43,7 @@ def pytest_collection():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    gc.freeze()
     for item in items:
         if item.nodeid.removeprefix("tests/").startswith(SLOW) or "finished" in item.fixturenames:
             item.add_marker("slow")
