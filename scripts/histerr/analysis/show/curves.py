@@ -120,7 +120,7 @@ def _points(axes: Axes, rows: pd.DataFrame, colour: str, marker: str, bounds: tu
     if rows.empty:
         return
     bars = rows.dropna(subset=["low", "high"])
-    axes.vlines(bars["x"], *(bars[end].clip(*bounds) for end in ("low", "high")), colour, linewidth=0.8)
+    axes.vlines(bars["x"], bars["low"].clip(*bounds), bars["high"].clip(*bounds), colour, linewidth=0.8)
     faces = [colour if trusted else "white" for trusted in rows["trusted"]]
     axes.scatter(
         rows["x"], rows["value"], marker=marker, facecolors=faces, edgecolors=colour, linewidths=0.8, zorder=5
