@@ -72,24 +72,20 @@ def _uniform(generators: Array) -> float:
 @piece
 def toss(out: Array, count: int, coin: Coin, generators: Array) -> None:
     """Fill the first `count` words of `out` with independent tosses. An odd count spoils one more."""
-    # Two generators take turns, because one alone leaves the processor waiting for its last result.
-    a, b, c, counter = load(generators, 0), load(generators, 1), load(generators, 2), load(generators, 3)
-    d, e, f = load(generators, 4), load(generators, 5), load(generators, 6)
-    for i in range(0, count, 2):
-        even = odd = fill(-(coin.numerator >> coin.digits))
-        for place in range(coin.digits):
-            even_fair, a, b, c = _sfc64(a, b, c, counter)
-            odd_fair, d, e, f = _sfc64(d, e, f, counter)
-            counter = counter + fill(1)
-            # From the last digit to the first: a one turns P into (1 + P) / 2, and a zero into P / 2.
-            if (coin.numerator >> place) & 1:
-                even, odd = even | even_fair, odd | odd_fair
-            else:
-                even, odd = even & even_fair, odd & odd_fair
-        store(out, i, even)
-        store(out, i + 1, odd)
-    for i, word in enumerate((a, b, c, counter, d, e, f, counter)):
-        store(generators, i, word)
+    # One generator makes the even words, and then another the odd. Both at once overflow AVX2's registers.
+    for odd in range(2):
+        a, b = load(generators, 4 * odd), load(generators, 4 * odd + 1)
+        c, counter = load(generators, 4 * odd + 2), load(generators, 4 * odd + 3)
+        for i in range(0, count, 2):
+            heads = fill(-(coin.numerator >> coin.digits))
+            for place in range(coin.digits):
+                fair, a, b, c = _sfc64(a, b, c, counter)
+                counter = counter + fill(1)
+                # From the last digit to the first: a one turns P into (1 + P) / 2, and a zero into P / 2.
+                heads = heads | fair if (coin.numerator >> place) & 1 else heads & fair
+            store(out, i + odd, heads)
+        for i, word in enumerate((a, b, c, counter)):
+            store(generators, 4 * odd + i, word)
 
     position = -1.0
     while coin.log_spared < 0:
