@@ -1,6 +1,7 @@
 # Every target builds .venv first, from the versions pinned in constraints.txt.
 PYTHON ?= python3
 CORES ?= all
+INSTALLER ?= pip
 BIN := .venv/bin
 CHECKERS := .venv/has-test,lint
 SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES)
@@ -61,9 +62,9 @@ validate: .venv/has-run
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "histerr needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt pip
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt $(firstword $(INSTALLER))
 
 # has-run holds what the workflow needs, and each other stamp adds the extras of pyproject.toml that it names.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])'
+	$(BIN)/python -m $(INSTALLER) install --quiet --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])'
 	touch $@ .venv/has-run
