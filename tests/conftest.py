@@ -44,6 +44,8 @@ def pytest_collection():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     gc.freeze()
+    # First, since a process that has compiled one kernel takes half as long for the next.
+    items.sort(key=lambda item: "simulation/" not in item.nodeid)
     for item in items:
         if item.nodeid.removeprefix("tests/").startswith(SLOW) or "finished" in item.fixturenames:
             item.add_marker("slow")

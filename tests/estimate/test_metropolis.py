@@ -11,7 +11,7 @@ from histerr.stats.density import Density
 from metropolis import ising_chain
 from scoring import cells
 
-T0 = 2.27
+T0, COLD = 2.27, 2.05
 
 
 @pytest.fixture(scope="module")
@@ -47,13 +47,17 @@ def test_short_chains_are_seldom_trusted_and_long_ones_mostly(chain):
     assert shares(6000)[0] > 0.8
 
 
+@pytest.fixture(scope="module")
+def susceptibility():
+    return np.abs(simulate(size=12, T=COLD, n_samples=1000, n_seeds=512).magnetization).var() / COLD
+
+
 @pytest.mark.parametrize(("sweeps", "least_trusted", "most_trusted"), [(1000, 0, 0.25), (3000, 0.5, 1)])
 def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(
-    monkeypatch, sweeps, least_trusted, most_trusted
+    monkeypatch, susceptibility, sweeps, least_trusted, most_trusted
 ):
     """Below T_c they rule the susceptibility, and a chain without one looks like a sound chain at T_c."""
-    T, count = 2.05, 200
-    truth = np.abs(simulate(size=12, T=T, n_samples=1000, n_seeds=512).magnetization).var() / T
+    T, count, truth = COLD, 200, susceptibility
     runs = pieces(ising_chain(12, T, 1000 + sweeps * count, np.random.default_rng(0))[:, 1000:], sweeps)
 
     def shares():

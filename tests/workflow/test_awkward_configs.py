@@ -8,7 +8,7 @@ import pytest
 from histerr.paper.exhibits import EXHIBITS
 from histerr.paper.tables import read_tables
 from histerr.project.report import render_report
-from histerr.style import house_style, save
+from histerr.style import fix_layout, house_style, save
 from projects import REPOSITORY, Project, study_of
 
 
@@ -36,7 +36,8 @@ def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
     images = {exhibit: checkout.folder / f"{exhibit.name}.png" for exhibit in EXHIBITS}
     for exhibit, image in images.items():
         with house_style():
-            save(figure := exhibit.module.draw(tables, True), image)
+            fix_layout(figure := exhibit.module.draw(tables, True))
+            save(figure, image)
         for axes in figure.axes:  # a line that the legend lists can be seen
             for line in (line for line in axes.lines if not line.get_label().startswith("_")):
                 seen = np.isfinite(np.array(line.get_ydata(), float)).sum()

@@ -21,8 +21,10 @@ IMPORT = re.compile(r"^[ \t]*(?:from +([\w.]+) +)?import +(\([^)]*\)|.*)", re.MU
 @cache
 def _source(module: str) -> Path | None:
     top, *inner = module.split(".")
-    places = (PACKAGE.joinpath(*inner, "__init__.py"), PACKAGE.joinpath(*inner).with_suffix(".py"))
-    return next((path for path in places if top == "histerr" and path.is_file()), None)
+    if top != "histerr":
+        return None
+    place = PACKAGE.joinpath(*inner)
+    return next((path for path in (place / "__init__.py", place.with_suffix(".py")) if path.is_file()), None)
 
 
 def _imports(path: Path, package: str) -> Iterator[str]:
