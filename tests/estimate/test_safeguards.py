@@ -88,8 +88,10 @@ def test_a_run_that_drew_a_heavy_sample_keeps_most_of_its_short_side(monkeypatch
 
 def test_a_long_neighbour_does_not_make_independent_samples_look_slow():
     rng = np.random.default_rng(0)
-    runs = [Run(T * rng.gamma(100, size=n), T, 1.0, {}, sound=True) for T, n in ((1, 300), (1.1, 10_000))]
-    series = [{"energy": run.energy.mean + run.energy.sigma * run.energy.z} for run in runs]
-    stations = [Station(run, x, np.ones(run.tally.rows, bool)) for run, x in zip(runs, series, strict=True)]
+    energies = {T: T * rng.gamma(100, size=n) for T, n in ((1, 300), (1.1, 10_000))}
+    stations = [
+        Station(Run(E, T, 1.0, {}, sound=True), {"energy": E}, np.ones(len(E), bool))
+        for T, E in energies.items()
+    ]
     beyond = next(JoinedRuns(stations, 1.0).targets(np.array([0.92])))
     assert Assessments(beyond)["energy"].caution.excursions.slowness < 1.3

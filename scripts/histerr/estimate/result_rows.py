@@ -170,8 +170,10 @@ class Assessments:
         slowness = max(target.blocks / found.inefficiency / (target.tail.rows / (2 * tau)), 1)
         if exposure is None:
             return Excursions(UNKNOWN_EXPOSURE, tau, slowness)
-        with_order = of_order and found.influence @ target.means[ORDER].average.influence > 0
-        return Excursions(exposure, tau, slowness, -1 if with_order else int(of_order))
+        if not of_order:
+            return Excursions(exposure, tau, slowness)
+        falls_with_order = found.influence @ target.means[ORDER].average.influence > 0
+        return Excursions(exposure, tau, slowness, -1 if falls_with_order else 1)
 
     def _assess(
         self,
