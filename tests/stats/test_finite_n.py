@@ -10,7 +10,7 @@ from histerr.stats.finite_n import estimator_moments
 
 
 @pytest.mark.parametrize("n", [1, 2, 5])
-@pytest.mark.parametrize("shift", [0.0, 0.7, -9.0])
+@pytest.mark.parametrize("shift", [0.0, 0.7, -9.0, 130.0, 170.0])
 def test_moments_match_a_sum_over_every_possible_run(n, shift):
     energy, probability = np.array([-1.0, 0.5, 3.0]), np.array([0.5, 0.4, 0.1])
     runs = np.array(list(product(range(3), repeat=n)))
@@ -33,13 +33,15 @@ def test_paper_system_matches_independent_values():
     assert spread[0] == pytest.approx([141, 152, 86, 104, 168, 155], abs=1)
 
 
-@pytest.mark.parametrize("n", [100, 400, 10**5])
-def test_long_runs_of_two_levels_match_the_binomial_sum_for_several_shifts_at_once(n):
+@pytest.mark.parametrize(
+    ("n", "p"), [(100, 0.01), (400, 0.01), (10**5, 0.01), (50, 0.5), (60, 0.5), (100, 0.5)]
+)
+def test_long_runs_of_two_levels_match_the_binomial_sum_for_several_shifts_at_once(n, p):
     levels, shifts, upper = np.array([0.0, 1.0]), np.array([[0.0], [2.0], [-5.0], [40.0]]), np.arange(n + 1)
     estimates = upper / (upper + (n - upper) * np.exp(-shifts))
-    chance = binom.pmf(upper, n, 0.01)
+    chance = binom.pmf(upper, n, p)
     mean = estimates @ chance
     spread = np.sqrt((estimates - mean[:, None]) ** 2 @ chance)
-    found = estimator_moments(np.array([0.99, 0.01]), shifts * levels, levels, n)
+    found = estimator_moments(np.array([1 - p, p]), shifts * levels, levels, n)
     assert found[0] == pytest.approx(mean, abs=1e-11)
     assert found[1] ** 2 == pytest.approx(spread**2, abs=1e-11)

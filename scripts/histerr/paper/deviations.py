@@ -128,7 +128,8 @@ def measure_deviations(
 ) -> Deviations:
     """`energies` yields one seed's run at a time. `spacing` is that of `sub_runs`."""
     reweighter = Reweighter(n_samples, reference.T0, reference.T, spacing)
-    found = over_seeds((reweighter.means(run, run) for run in energies), np.random.default_rng([seed, 2]))
+    estimates = (reweighter.means(run, run) for run in energies)
+    found = over_seeds(reweighter, estimates, np.random.default_rng([seed, 2]))
     reference_err = reference.U[1:].std(axis=0, ddof=1)
     return Deviations(
         T0=reference.T0,

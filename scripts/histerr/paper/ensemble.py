@@ -60,39 +60,6 @@ def sub_runs(runs: Array, n: int, spacing: int | None = None, most: int = MAX_SU
     return cut.swapaxes(-1, -2).reshape(*shape, -1, n)[..., :most, :]
 
 
-class Reweighter:
-    """Equation 4 for the sub-runs of one seed after another. All of their runs have one length."""
-
-    def __init__(self, n_samples: Sequence[int], T0: float, T: Array, spacing: int | None = None) -> None:
-        self.n_samples, self.T0, self.T, self.spacing = n_samples, T0, T, spacing
-        self.levels, self.weights = np.empty(0), np.empty((0, len(T)))
-
-    def _split(self, length: int) -> None:
-        chosen = [sub_runs(np.arange(length), n, self.spacing) for n in self.n_samples]
-        counts = [len(each) for each in chosen]
-        self.chosen, self.ends = np.concatenate(chosen, axis=None), np.cumsum(counts)
-        self.starts = np.append(0, np.cumsum(np.repeat(self.n_samples, counts)))
-
-    def means(self, energy: Array, *values: Array) -> list[Floats]:
-        """For each n, an array of shape (sub-runs, values, T)."""
-        if not len(self.levels):
-            self._split(len(energy))
-        own, level = np.unique(energy, return_inverse=True)
-        if not np.isin(own, self.levels, assume_unique=True).all():  # most seeds bring no new energy
-            self.levels = np.union1d(self.levels, own)
-            # No sub-run may weigh nothing.
-            self.weights = boltzmann_weights(self.levels, self.T0, self.T).T.copy() + 1e-300
-        columns = np.searchsorted(self.levels, own)[level][self.chosen]
-        entries = np.ones(len(columns)), columns, self.starts
-        histograms = scipy.sparse.csr_array(entries, shape=(self.ends[-1], len(self.levels)))
-        total = histograms @ self.weights
-        means = np.empty((len(total), len(values), len(self.T)))
-        for k, series in enumerate(values):
-            histograms.data[:] = series[self.chosen]
-            means[:, k] = histograms @ self.weights / total
-        return np.split(means, self.ends[:-1])
-
-
 class Ensemble(NamedTuple):
     """`mean` and `spread` have shape (1 + replicates, n, ...): the measurement, then its replicates."""
 
@@ -103,15 +70,56 @@ class Ensemble(NamedTuple):
     runs: Array  # the number of sub-runs in all, for each n
 
 
-def over_seeds(seeds: Iterable[Iterable[Floats]], rng: np.random.Generator) -> Ensemble:
-    """Each seed yields, for each n, an array of estimates with its sub-runs along the first axis."""
+class Reweighter:
+    """Equation 4 for the sub-runs of one seed after another. All of their runs have one length."""
+
+    def __init__(self, n_samples: Sequence[int], T0: float, T: Array, spacing: int | None = None) -> None:
+        self.n_samples, self.T0, self.T, self.spacing = n_samples, T0, T, spacing
+        self.levels = np.empty(0)
+
+    def _split(self, length: int) -> None:
+        chosen = [sub_runs(np.arange(length), n, self.spacing) for n in self.n_samples]
+        self.chosen, self.counts = np.concatenate(chosen, axis=None), np.array([len(each) for each in chosen])
+        self.starts = np.append(0, np.cumsum(np.repeat(self.n_samples, self.counts)))
+        self.n_index = np.repeat(np.arange(len(chosen)), self.counts)  # of each sub-run
+        self.averaging = (self.n_index == np.arange(len(chosen))[:, None]) / self.counts[:, None]
+
+    def _add_levels(self, energy: Array) -> None:
+        self.levels = np.union1d(self.levels, energy)
+        # No sub-run may weigh nothing.
+        self.weights = boltzmann_weights(self.levels, self.T0, self.T).T.copy() + 1e-300
+        entries = np.ones(len(self.chosen)), np.zeros_like(self.chosen), self.starts
+        self.histograms = scipy.sparse.csr_array(entries, shape=(self.counts.sum(), len(self.levels)))
+
+    def means(self, energy: Array, *values: Array) -> Floats:
+        """Shape (sub-runs, values, T), with the sub-runs of one n after those of another."""
+        if not len(self.levels):
+            self._split(len(energy))
+            self._add_levels(energy)
+        level = np.searchsorted(self.levels, energy)
+        if (self.levels.take(level, mode="clip") != energy).any():  # most seeds bring no new energy
+            self._add_levels(energy)
+            level = np.searchsorted(self.levels, energy)
+        self.histograms.indices[:], self.histograms.data[:] = level[self.chosen], 1
+        total = self.histograms @ self.weights
+        means = np.empty((len(total), len(values), len(self.T)))
+        for k, series in enumerate(values):
+            self.histograms.data[:] = series[self.chosen]
+            means[:, k] = self.histograms @ self.weights / total
+        return means
+
+    def by_n(self, estimates: Floats) -> Floats:
+        """The average over the sub-runs of each n, which lie along the first axis."""
+        return (self.averaging @ estimates.reshape(len(estimates), -1)).reshape(-1, *estimates.shape[1:])
+
+
+def over_seeds(reweighter: Reweighter, seeds: Iterable[Floats], rng: np.random.Generator) -> Ensemble:
+    """Each seed yields an array of estimates, with the reweighter's sub-runs along the first axis."""
     moments = []
-    for seed in seeds:
-        by_n = list(seed)
-        means = [x.mean(axis=0, keepdims=True) for x in by_n]
-        variances = [x.var(axis=0, mean=mean) for x, mean in zip(by_n, means, strict=True)]
-        moments.append(np.array([np.concatenate(means), variances]))
-    powers, runs = np.array(moments), len(moments) * np.array([len(x) for x in by_n])
+    for estimates in seeds:
+        means = reweighter.by_n(estimates)
+        moments.append((means, reweighter.by_n((estimates - means[reweighter.n_index]) ** 2)))
+    powers, runs = np.array(moments), len(moments) * reweighter.counts
     centre, error = powers[:, 0].mean(axis=0), powers[:, 0].std(axis=0, ddof=1) / np.sqrt(len(powers))
     powers[:, 0] -= centre
     powers[:, 1] += powers[:, 0] ** 2

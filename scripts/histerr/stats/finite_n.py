@@ -18,6 +18,7 @@ from histerr.arrays import Array, Floats
 LOG_STEP = 0.3
 NEGLIGIBLE = 1e-13
 DEAD = 36.0  # exp(-DEAD) is lost in rounding
+LARGEST_LOG = 600.0  # of a float, with room to spare
 
 
 def _nodes(probability: Floats, log_weight: Floats, fewest: float, most: float) -> tuple[Floats, Floats]:
@@ -29,14 +30,25 @@ def _nodes(probability: Floats, log_weight: Floats, fewest: float, most: float) 
     start = -top - np.log1p(most * np.exp(log_weight - top).dot(probability))[..., None] - 2
     # In a long run, the samples that weigh more than a typical one soon bring phi^(n-2) to nothing.
     typical = log_weight.dot(probability)[..., None]
-    heavier = (fewest - 2) * (log_weight >= typical).dot(probability).min()
-    if heavier > 2 * DEAD:
-        stop = np.log(-np.log1p(-DEAD / heavier)) - typical
+    heavier = (log_weight >= typical).dot(probability).min()
+    fall = -np.expm1(-DEAD / max(fewest - 2, 1))  # of phi, for that to happen
+    if heavier > fall:
+        stop = np.log(-np.log1p(-fall / heavier)) - typical
     else:
         stop = 4 - log_weight.min(axis=-1, keepdims=True)
     t = np.arange(-np.log(DEAD), (stop - start).max() + LOG_STEP, LOG_STEP)
     squeeze = np.exp(-t)
     return start + (t - squeeze), LOG_STEP * (1 + squeeze)
+
+
+def _products(log_weight: Floats, log_s: Floats) -> Floats:
+    """s w for each level and node, kept to the range in which it matters."""
+    first = log_s[..., :1]
+    if (log_s[..., -1:] - first).max() < LARGEST_LOG:  # a product is far quicker than an exponential
+        sw = np.exp(log_weight + first)[..., None] * np.exp(log_s - first)[..., None, :]
+    else:
+        sw = np.exp(np.minimum(log_weight[..., None] + log_s[..., None, :], LARGEST_LOG))
+    return sw.clip(1e-87, 400, out=sw)
 
 
 def estimator_moments(
@@ -57,8 +69,7 @@ def estimator_moments(
     x = (values - centre[..., None])[..., None, :]
 
     log_s, widths = _nodes(probability, log_weight, fewest, most)
-    sw = log_weight[..., None] + log_s[..., None, :]
-    np.exp(sw.clip(-200, 6, out=sw), out=sw)
+    sw = _products(log_weight, log_s)
     decayed = np.expm1(-sw)
     log_phi = np.log1p(np.maximum(probability @ decayed, -1 + 1e-16))
     decayed += 1

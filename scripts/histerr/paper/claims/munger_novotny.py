@@ -47,12 +47,8 @@ def measure(experiment: Experiment) -> list[pd.DataFrame]:
     fits = {branch: criterion_fit(data, found, data.n) for branch, found in edges.items()}
     T = reference.T[shown]
     reweighter = Reweighter(n_samples, T0, T)
-    heat = np.array(
-        [
-            [(x[:, 1] - x[:, 0] ** 2).mean(axis=0) / T**2 for x in reweighter.means(run, run, run**2)]
-            for run in energy
-        ]
-    )
+    moments = (reweighter.means(run, run, run**2) for run in energy)
+    heat = np.array([reweighter.by_n(x[:, 1] - x[:, 0] ** 2) for x in moments]) / T**2
 
     parts = []
     for k, n in enumerate(n_samples):

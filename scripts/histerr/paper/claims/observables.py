@@ -34,14 +34,13 @@ def measure(experiment: Experiment) -> list[pd.DataFrame]:
     n, centre = experiment.settings["delta_u"]["n"], runs.energy.mean()
     reweighter = Reweighter(n_samples, reference.T0, reference.T)
 
-    def estimates(energy: Array, magnetization: Array) -> Iterator[Floats]:
-        for means in reweighter.means(energy, energy - centre, (energy - centre) ** 2, np.abs(magnetization)):
-            U, square, M = means.swapaxes(0, 1)
-            yield np.stack([centre + U, (square - U**2) / reference.T**2, M], axis=1)
+    def estimates(energy: Array, magnetization: Array) -> Floats:
+        means = reweighter.means(energy, energy - centre, (energy - centre) ** 2, np.abs(magnetization))
+        U, square, M = means.swapaxes(0, 1)
+        return np.stack([centre + U, (square - U**2) / reference.T**2, M], axis=1)
 
-    found = over_seeds(
-        map(estimates, runs.energy, runs.magnetization), np.random.default_rng([runs.plan.seed, 3])
-    )
+    rng = np.random.default_rng([runs.plan.seed, 3])
+    found = over_seeds(reweighter, map(estimates, runs.energy, runs.magnetization), rng)
     curves, breakdowns, shown = [], [], n_samples.index(n)
     for k, (name, truth) in enumerate({"U": reference.U, "C": reference.C, "abs_M": reference.M}.items()):
         deviation, spread = truth[:, None] - found.mean[:, :, k], found.spread[:, :, k]
