@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 from llvmlite import binding
+from numba.extending import intrinsic
 
 from histerr.simulation.engines.kernel_cache import SOURCES, cache_roots
 
@@ -22,6 +23,17 @@ _jit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 # For the pieces that kernels are made of. They allocate nothing, so they need no reference counting.
 piece = _jit(_nrt=False, no_cpython_wrapper=True)
 inline_piece = _jit(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+@intrinsic
+def keep_small(_: Any) -> Any:
+    """Stops LLVM from unrolling the caller's loops, where that takes long to compile and gains no speed."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return numba.types.void(), build
 
 
 def _fingerprint() -> str:

@@ -1,13 +1,14 @@
 """Count set bits lane by lane. A tally holds one binary digit of all the counts in each of its words."""
 
 from histerr.arrays import Array
-from histerr.simulation.engines.compiling import piece
+from histerr.simulation.engines.compiling import keep_small, piece
 from histerr.simulation.engines.words import PARTS, fill, load, store
 
 
 @piece
 def add_to_tally(tally: Array, words: Array, count: int) -> None:
     """Add the first `count` words by a carry-save adder tree. They and the next word are used up."""
+    keep_small()
     for digit in range(len(tally)):
         store(words, count, fill(0))
         count = (count + 1) // 2
@@ -22,6 +23,7 @@ def add_to_tally(tally: Array, words: Array, count: int) -> None:
 @piece
 def read_tally(tally: Array, counts: Array) -> None:
     """Write each lane's count to `counts`, and reset the tally."""
+    keep_small()
     for part in range(PARTS):
         for bit in range(64):
             counts[64 * part + bit] = 0

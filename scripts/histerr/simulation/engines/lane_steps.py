@@ -16,7 +16,7 @@ from histerr.simulation.engines.cluster_step import (
     redrawn,
     shift_marked,
 )
-from histerr.simulation.engines.compiling import inline_piece, piece
+from histerr.simulation.engines.compiling import inline_piece, keep_small, piece
 from histerr.simulation.engines.lane_counting import add_to_tally, read_tally
 from histerr.simulation.engines.lane_flooding import Links, close_loops, flood
 from histerr.simulation.engines.random_bits import toss
@@ -52,6 +52,7 @@ def _differ(state: State, bond: int) -> Word:
 
 @piece
 def draw_bonds(state: State, rule: BondRule) -> None:
+    keep_small()
     for start in range(0, len(state.ends), CHUNK):
         count = min(CHUNK, len(state.ends) - start)
         toss(state.scratch, count, rule.coin, state.generators)
@@ -64,6 +65,7 @@ def draw_bonds(state: State, rule: BondRule) -> None:
 
 @piece
 def mark_flood_sites(marks: Array, clock: Array, schedule: Schedule, count: int) -> None:
+    keep_small()
     for _ in range(count):
         clock[1] = (clock[1] + 1) & 0xFFFFFFFF
         site = 0
@@ -74,6 +76,7 @@ def mark_flood_sites(marks: Array, clock: Array, schedule: Schedule, count: int)
 
 @piece
 def count_broken(state: State, out: Array) -> None:
+    keep_small()
     for start in range(0, len(state.ends), CHUNK):
         count = min(CHUNK, len(state.ends) - start)
         for i in range(count):
@@ -84,6 +87,7 @@ def count_broken(state: State, out: Array) -> None:
 
 @piece
 def _count_colour(state: State, colour: int, out: Array) -> None:
+    keep_small()
     for start in range(0, len(state.marks), CHUNK):
         count = min(CHUNK, len(state.marks) - start)
         for i in range(count):
@@ -103,6 +107,7 @@ def run_steps(
     aligned: Array,
 ) -> None:
     """Fill `broken` and `aligned`, shape (samples, LANES), taking `stride` steps before each sample."""
+    keep_small()
     for sample in range(len(broken)):
         for _ in range(stride):
             draw_bonds(state, bond_rule(schedule, state.clock[0]))
