@@ -8,6 +8,8 @@ from histerr import reweight
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
 
+pytestmark = pytest.mark.xdist_group("intervals")  # one worker makes the fixtures
+
 
 def columns(results, *names):
     """Each with shape (runs, rows of the table)."""

@@ -1,6 +1,7 @@
 """Single-spin Metropolis chains, whose rare long excursions no Gaussian chain imitates."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
@@ -10,6 +11,8 @@ from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
 from metropolis import ising_chain
 from scoring import cells
+
+pytestmark = pytest.mark.xdist_group("metropolis")  # one worker makes the fixtures
 
 T0, COLD = 2.27, 2.05
 
@@ -61,8 +64,8 @@ def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(
     runs = pieces(ising_chain(12, T, 1000 + sweeps * count, np.random.default_rng(0))[:, 1000:], sweeps)
 
     def shares():
-        tables = (reweight(energy, T, T, order_parameter=M).table for energy, M in runs)
-        rows = [table.set_index("observable").loc["susceptibility"] for table in tables]
+        table = pd.concat(reweight(energy, T, T, order_parameter=M).table for energy, M in runs)
+        rows = table.query("observable == 'susceptibility'").itertuples()
         return np.mean([(x.trusted, x.trusted and not x.low <= truth <= x.high) for x in rows], axis=0)
 
     trusted, with_it = shares()

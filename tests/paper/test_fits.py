@@ -10,6 +10,8 @@ from histerr.paper.least_squares import fit_criterion, fit_error_curve, power_la
 from histerr.stats.density import Density
 from worlds import World, ising
 
+pytestmark = pytest.mark.xdist_group("fits")  # one worker makes the fixtures
+
 T0, SIGMA = 2.269, 352.331914
 N = np.array([10, 20, 50, 100, 200, 500, 1000])
 DELTA_T = np.arange(-24, 25) * 0.0025
