@@ -59,7 +59,9 @@ class Cost(NamedTuple):
 Turns = Generator[None, None, Cost]
 
 
-def timed(command: list[str | Path], folder: Path, environment: dict[str, str]) -> Turns:
+def timed(
+    command: list[str | Path], folder: Path, environment: dict[str, str], longest: float = TURN
+) -> Turns:
     """Runs the command for one turn at each step, and keeps it stopped in between."""
     with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
         start, elapsed = time.monotonic(), 0.0
@@ -69,7 +71,7 @@ def timed(command: list[str | Path], folder: Path, environment: dict[str, str]) 
         try:
             while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
                 time.sleep(0.05)
-                if (turn := time.monotonic() - start) > TURN:
+                if (turn := time.monotonic() - start) > longest:
                     os.killpg(process.pid, signal.SIGSTOP)
                     yield
                     start, elapsed = time.monotonic(), elapsed + turn
@@ -103,8 +105,8 @@ def in_turns(runs: Sequence[Turns]) -> list[Cost]:
 class Version:
     """A checkout, run by the Python of its own .venv if it has one."""
 
-    def __init__(self, checkout: Path, scratch: Path, cores: int) -> None:
-        self.checkout, self.scratch, self.cores = checkout.resolve(), scratch, cores
+    def __init__(self, checkout: Path, scratch: Path, cores: int, turn: float = TURN) -> None:
+        self.checkout, self.scratch, self.cores, self.turn = checkout.resolve(), scratch, cores, turn
         own = self.checkout / ".venv/bin/python"
         self.python = own if own.exists() else Path(sys.executable)
         self.environment = {
@@ -123,7 +125,7 @@ class Version:
         folder = self.folder(case)
         if case == CI:
             subprocess.run(["git", "clone", "--quiet", self.checkout, folder], check=True)
-            return (yield from timed([".ci/run"], folder, {}))._replace(expected="")
+            return (yield from timed([".ci/run"], folder, {}, self.turn))._replace(expected="")
         if case == "tolerance" and not folder.exists():
             yield from self.run("small")
         target, config = CASES[case]
@@ -132,7 +134,7 @@ class Version:
         cache = {"NUMBA_CACHE_DIR": str(folder / "kernels")} if case == "cold" else {}
         flags = ["--cores", str(self.cores), "--snakefile", str(self.checkout / "Snakefile")]
         command: list[str | Path] = [self.python, "-m", "snakemake", target, *flags]
-        return (yield from timed(command, folder, self.environment | cache))
+        return (yield from timed(command, folder, self.environment | cache, self.turn))
 
 
 def compared(ours: Path, theirs: Path) -> str:
@@ -157,6 +159,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"{', '.join(CASES)}, or {CI}")
     parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
+    parser.add_argument(
+        "--slower", type=float, default=1, help="lengthens the other's turns, so that both end together"
+    )
     parser.add_argument("--cores", type=int, default=2)
     options = parser.parse_args()
     if unknown := set(options.cases) - {*CASES, CI}:
@@ -167,7 +172,9 @@ def main() -> None:
     print("|", " | ".join(columns), "|\n" + "|---" * len(columns) + "|")
     with tempfile.TemporaryDirectory() as scratch:
         ours = Version(HERE, Path(scratch, "ours"), options.cores)
-        theirs = options.beside and Version(options.beside, Path(scratch, "theirs"), options.cores)
+        theirs = options.beside and Version(
+            options.beside, Path(scratch, "theirs"), options.cores, TURN * options.slower
+        )
         notes = []
         for case in sorted(options.cases or CASES, key=[*CASES, CI].index):
             cost, *beside = in_turns([version.run(case) for version in (ours, theirs) if version])
