@@ -3,7 +3,8 @@
     python tests/releases/freeze.py CHECKOUT FOLDER
 
 CHECKOUT holds the release, and FOLDER a program.py that uses all that it adds. The folder gains
-printed.json, promises.json and study.tar.xz.
+printed.json, promises.json and study.tar.xz. What the program leaves in a folder `stored` goes into
+stored.tar.xz, with the samples of a unit cell.
 """
 
 import hashlib
@@ -28,6 +29,9 @@ tolerance: 0.05
 weights: {size: 4, n_samples: 100}
 reference: {per_side: 1, n_samples: 100}
 delta_u: {span: 2}
+"""
+CELL_CONFIG = """lattice: {name: brick, bonds: [[0, 1, [0, 0]], [1, 0, [1, 0]], [1, 0, [0, 1]]]}
+T0: 1.8
 """
 
 
@@ -73,11 +77,21 @@ def store_study(checkout, folder, scratch):
             archive.add(tiny / name, name, filter=anonymous)
 
 
+def store_data(checkout, folder, scratch):
+    cell = study(checkout, scratch / "cell", TINY_CONFIG + CELL_CONFIG, TARGETS[0])
+    with tarfile.open(folder / "stored.tar.xz", "w:xz") as archive:
+        archive.add(scratch / "stored", ".", filter=anonymous)
+        for name in ("Snakefile", "config.yaml", "results/samples", "results/tables"):
+            archive.add(cell / name, f"cell/{name}", filter=anonymous)
+
+
 def freeze(checkout, folder, scratch):
     (folder / "printed.json").write_bytes(run(checkout, scratch, folder / "program.py"))
     small = study(checkout, scratch / "small", SMALL_CONFIG.read_text(), *TARGETS)
     (folder / "promises.json").write_text(json.dumps(promises(checkout, small)) + "\n")
     store_study(checkout, folder, scratch)
+    if (scratch / "stored").is_dir():
+        store_data(checkout, folder, scratch)
 
 
 if __name__ == "__main__":
