@@ -11,7 +11,7 @@ import numpy as np
 
 from histerr.critical.point import Search, ladder
 from histerr.critical.search import find_critical_point
-from histerr.project import cost
+from histerr.pipeline import cost
 from histerr.simulation.cells import Bond, Cell
 from histerr.simulation.lattices import LATTICES
 from histerr.simulation.models import System

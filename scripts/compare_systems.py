@@ -1,6 +1,6 @@
 """Put the ranges of the main system and of those in `compare` into one table."""
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.paper.deviations import Deviations
 from histerr.paper.exhibits import Member
 from histerr.paper.figures.fig_compare import compare_table

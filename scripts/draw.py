@@ -1,6 +1,6 @@
 """Draw the figures of one section's exhibits from their tables, as PDF and PNG."""
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.files import written_aside
 from histerr.paper.exhibits import EXHIBITS
 from histerr.paper.figures.parts import literal

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from histerr.project.job import current_job, log
+from histerr.pipeline.job import current_job, log
 from histerr.critical.point import NoCriticalPoint
 from histerr.critical.search import find_critical_point
 from histerr.errors import HisterrError
-from histerr.project.store import is_stored
+from histerr.pipeline.store import is_stored
 
 with current_job() as job:
     (search,) = job.params.batch.items

@@ -1,6 +1,6 @@
 """Find the range for each n, fit a and b, and set the measurements beside the finite-n curves."""
 
-from histerr.project.job import current_job, log
+from histerr.pipeline.job import current_job, log
 from histerr.paper.deviations import Deviations
 from histerr.paper.expectations import agreement_table, finite_n_tables, z_score_table
 from histerr.paper.fitting import fit_curves_table, fits_table

@@ -1,10 +1,10 @@
 """Join the reference simulations into smooth curves with errors."""
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.paper.grid import delta_T_grid
 from histerr.paper.reference import measure_reference
 from histerr.paper.tables import write_table
-from histerr.project.store import RunSet
+from histerr.pipeline.store import RunSet
 
 with current_job() as job:
     runs: RunSet = job.params.runs["reference"]

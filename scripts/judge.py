@@ -1,6 +1,6 @@
 """Test the paper's claims against the tables."""
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.paper.grading import claims_table
 from histerr.paper.tables import read_tables, write_table
 

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.paper.experiment import Experiment
 from histerr.paper.tables import write_table
-from histerr.project.store import RunSet
+from histerr.pipeline.store import RunSet
 
 with current_job() as job:
     read_runs = cache(RunSet.read)

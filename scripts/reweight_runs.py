@@ -1,11 +1,11 @@
 """Reweight every run, for every n, to the temperature grid, and check that its samples are independent."""
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.paper.calibration_table import calibration_table
 from histerr.paper.deviations import measure_deviations
 from histerr.paper.reference import Reference
 from histerr.paper.tables import write_table
-from histerr.project.store import RunSet
+from histerr.pipeline.store import RunSet
 
 with current_job() as job:
     runs: RunSet = job.params.runs["samples"]

@@ -2,9 +2,9 @@
 
 import sys
 
-from histerr.project.job import current_job, log
+from histerr.pipeline.job import current_job, log
 from histerr.errors import HisterrError
-from histerr.project.store import Block, Simulation, is_stored
+from histerr.pipeline.store import Block, Simulation, is_stored
 from histerr.simulation.chains import sample_block
 from histerr.simulation.pilot import calibrate
 from histerr.simulation.plan import SamplingPlan

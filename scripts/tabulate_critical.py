@@ -1,6 +1,6 @@
 """Write what the search for T_c found."""
 
-from histerr.project.job import current_job
+from histerr.pipeline.job import current_job
 from histerr.paper.figures.fig_critical import critical_tables
 from histerr.paper.tables import write_table
 

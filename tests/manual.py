@@ -15,8 +15,8 @@ import matplotlib as mpl
 
 from example_files import write_files_named_in
 from histerr.cli import main
-from histerr.project.config import load_settings
-from histerr.project.config_file import read_config
+from histerr.pipeline.config import load_settings
+from histerr.pipeline.config_file import read_config
 from projects import REPOSITORY, Project
 
 # These need the network or a cluster, so `make test-conda`, `make test-slurm` and the wheel's test run them.

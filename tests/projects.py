@@ -12,8 +12,8 @@ from pathlib import Path
 import pandas as pd
 
 import warm_python
-from histerr.project.config import layer, load_settings
-from histerr.project.study import Study
+from histerr.pipeline.config import layer, load_settings
+from histerr.pipeline.study import Study
 
 REPOSITORY = Path(__file__).parents[1]
 SMALL_CONFIG = (REPOSITORY / "tests" / "data" / "small.yaml").read_text()

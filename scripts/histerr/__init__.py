@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from histerr.analysis.reweight import reweight
     from histerr.errors import HisterrError
     from histerr.estimate.landmarks import crossing
-    from histerr.project.scaffold import snakefile
+    from histerr.pipeline.scaffold import snakefile
     from histerr.simulation.sample_files import load_runs
     from histerr.simulator import simulate
 
@@ -39,7 +39,7 @@ _HOMES = {
     "read": "histerr.analysis.read",
     "reweight": "histerr.analysis.reweight",
     "simulate": "histerr.simulator",
-    "snakefile": "histerr.project.scaffold",
+    "snakefile": "histerr.pipeline.scaffold",
 }
 
 

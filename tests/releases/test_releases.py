@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import warm_python
-from histerr.project.config import read_schema
+from histerr.pipeline.config import read_schema
 from projects import REPOSITORY, Project, study_of
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))

@@ -6,7 +6,7 @@ import sys
 import pytest
 import yaml
 
-from histerr.project.config import merged, read_schema
+from histerr.pipeline.config import merged, read_schema
 from projects import SMALL_CONFIG
 
 

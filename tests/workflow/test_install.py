@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import histerr
-from histerr.project.scaffold import create_project
+from histerr.pipeline.scaffold import create_project
 from projects import REPOSITORY, SMALL_CONFIG, Project
 
 

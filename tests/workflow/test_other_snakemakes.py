@@ -8,7 +8,7 @@ from projects import REPOSITORY, Project
 ALTERED = """
 import logging
 import histerr
-from histerr.project import progress
+from histerr.pipeline import progress
 
 class Without:
     def __init__(self, real, name):

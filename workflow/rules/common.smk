@@ -15,15 +15,15 @@ if (SCRIPTS / "histerr").is_dir():
 
 from histerr.errors import HisterrError
 from histerr.paper.exhibits import COMPARISON, CRITICAL, EXHIBITS, PAPER_FIGURES, SECTIONS
-from histerr.project import cost
-from histerr.project.batches import missing_batches
-from histerr.project.caller import study_for
-from histerr.project.job_environment import prepare_job_environment
-from histerr.project.outdated import Reading
-from histerr.project.progress import follow
-from histerr.project.reruns import code_digests
-from histerr.project.scaffold import PROJECT
-from histerr.project.store import Batch, is_stored
+from histerr.pipeline import cost
+from histerr.pipeline.batches import missing_batches
+from histerr.pipeline.caller import study_for
+from histerr.pipeline.job_environment import prepare_job_environment
+from histerr.pipeline.outdated import Reading
+from histerr.pipeline.progress import follow
+from histerr.pipeline.reruns import code_digests
+from histerr.pipeline.scaffold import PROJECT
+from histerr.pipeline.store import Batch, is_stored
 
 prepare_job_environment()
 

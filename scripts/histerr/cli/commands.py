@@ -44,7 +44,7 @@ def _is_same(path: Path, file: str) -> bool:
 
 
 def init(arguments: Namespace) -> str:
-    from histerr.project.scaffold import create_project
+    from histerr.pipeline.scaffold import create_project
 
     written = create_project(arguments.directory)
     return "\n".join(

@@ -6,9 +6,9 @@ from typing import Any
 
 from histerr.critical.point import Search, ladder
 from histerr.errors import HisterrError
-from histerr.project import cost
-from histerr.project.store import Block, Item, is_stored
-from histerr.project.study import Study
+from histerr.pipeline import cost
+from histerr.pipeline.store import Block, Item, is_stored
+from histerr.pipeline.study import Study
 
 LONG_RUN = 600  # CPU seconds of simulation, from which a shorter run is suggested
 SHORT_RUN = 300.0  # what the suggested size takes, at most

@@ -2,7 +2,7 @@
 
 import time
 
-from histerr.project import cost
+from histerr.pipeline import cost
 
 
 class Clock:

@@ -12,8 +12,8 @@ from jsonschema import Draft202012Validator
 
 from histerr.critical.point import NoCriticalPoint, ladder
 from histerr.errors import HisterrError
-from histerr.project.config_file import Items, Layer, Places
-from histerr.project.scaffold import PROJECT
+from histerr.pipeline.config_file import Items, Layer, Places
+from histerr.pipeline.scaffold import PROJECT
 from histerr.simulation.cells import CELL_KEYS, CellError, read_cell
 from histerr.simulation.engines.choice import choose_engine, runs_per_block
 from histerr.simulation.lattices import LATTICES

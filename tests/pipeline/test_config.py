@@ -7,8 +7,8 @@ from cells import SQUARE_OCTAGON, rewritten
 from histerr.errors import HisterrError
 from histerr.paper.deviations import MAX_SPAN
 from histerr.paper.grading import MAX_SEEDS
-from histerr.project.config import idle_keys, layer, load_settings, read_schema
-from histerr.project.config_file import read_config
+from histerr.pipeline.config import idle_keys, layer, load_settings, read_schema
+from histerr.pipeline.config_file import read_config
 from projects import REPOSITORY, study_of
 
 CLEAN = "lattice: square\nsize: 32\nT0: 2.269\nn_samples: [10, 100, 1000]\ndelta_u:\n  span: 5\n"

@@ -13,11 +13,11 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, TextIO
 
-from histerr.project import cost, notices
-from histerr.project.clock import Clock
-from histerr.project.outdated import set_aside_outdated
-from histerr.project.snakemake_state import Job, Plan, read_flags, read_plan
-from histerr.project.study import Study
+from histerr.pipeline import cost, notices
+from histerr.pipeline.clock import Clock
+from histerr.pipeline.outdated import set_aside_outdated
+from histerr.pipeline.snakemake_state import Job, Plan, read_flags, read_plan
+from histerr.pipeline.study import Study
 
 OPENING_EVENTS = {"workflow_started", "resources_info"}
 JOB_EVENTS = {"job_info", "job_started", "job_finished", "progress"}
@@ -185,7 +185,7 @@ class Monitor(logging.Filter):
                     self.say([text])
 
     def end(self, plan: Plan) -> None:
-        from histerr.project.closing import closing_lines  # it needs pandas, which planning does not
+        from histerr.pipeline.closing import closing_lines  # it needs pandas, which planning does not
 
         self.ended.set()
         for study, warnings in self.studies.items():

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from histerr.paper.notes import fit_name, main_fits, table_warnings
 from histerr.paper.tables import SIDES, Tables, read_tables, with_error
-from histerr.project.store import is_stored
-from histerr.project.study import Study
+from histerr.pipeline.store import is_stored
+from histerr.pipeline.study import Study
 
 ROW = "{:>9}  {:>21}  {:>21}"
 SUMMARIZED = ("range", "fits", "calibration", "agreement")

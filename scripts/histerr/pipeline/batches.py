@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from histerr.project import cost
-from histerr.project.store import Batch, Item
-from histerr.project.study import Study
+from histerr.pipeline import cost
+from histerr.pipeline.store import Batch, Item
+from histerr.pipeline.study import Study
 
 # A batch takes no longer than the study's longest block, which more cores cannot shorten, and lies within:
 BATCH_SECONDS = 10, 60

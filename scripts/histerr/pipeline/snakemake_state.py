@@ -7,8 +7,8 @@ Its caller allows for that.
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from histerr.project.outdated import Reading, Rule
-from histerr.project.scaffold import PROJECT
+from histerr.pipeline.outdated import Reading, Rule
+from histerr.pipeline.scaffold import PROJECT
 
 
 class Flags(NamedTuple):

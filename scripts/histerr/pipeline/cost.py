@@ -14,8 +14,8 @@ import numpy as np
 
 from histerr.critical.point import Search, ladder
 from histerr.errors import HisterrError
-from histerr.project.store import Batch, Block, Item, Simulation, is_stored
-from histerr.project.study import Study
+from histerr.pipeline.store import Batch, Block, Item, Simulation, is_stored
+from histerr.pipeline.study import Study
 from histerr.simulation import speed
 from histerr.simulation.engines.choice import working_memory
 from histerr.simulation.engines.kernel_cache import seems_compiled

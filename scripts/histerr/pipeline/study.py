@@ -9,8 +9,8 @@ from histerr.critical.point import Search, ladder
 from histerr.errors import HisterrError
 from histerr.paper.exhibits import COMPARISON, CRITICAL, EXHIBITS, PAPER_FIGURES, Exhibit, Member, Subject
 from histerr.paper.grid import CORRELATED_SAMPLES, reference_length
-from histerr.project.config import Settings, merged, system_of
-from histerr.project.store import Block, Item, RunSet, Simulation, Step, folder_name, is_stored
+from histerr.pipeline.config import Settings, merged, system_of
+from histerr.pipeline.store import Block, Item, RunSet, Simulation, Step, folder_name, is_stored
 from histerr.simulation.engines.choice import choose_engine, former_choices
 from histerr.simulation.models import System
 

@@ -1,4 +1,4 @@
-from histerr.project import cost
+from histerr.pipeline import cost
 from projects import study_of
 
 CUBIC = [[0, 0, [1, 0, 0]], [0, 0, [0, 1, 0]], [0, 0, [0, 0, 1]]]

@@ -5,7 +5,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from histerr.project.scaffold import PACKAGE, PROJECT
+from histerr.pipeline.scaffold import PACKAGE, PROJECT
 
 
 def _prepend(variable: str, folder: Path) -> None:

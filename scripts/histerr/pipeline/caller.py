@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from histerr.errors import HisterrError
-from histerr.project.config import idle_keys, layer, load_settings, read_schema, suggestion
-from histerr.project.config_file import Layer, read_config, typed_values
-from histerr.project.study import Study
+from histerr.pipeline.config import idle_keys, layer, load_settings, read_schema, suggestion
+from histerr.pipeline.config_file import Layer, read_config, typed_values
+from histerr.pipeline.study import Study
 
 IN_SNAKEFILE = "the Snakefile's config"
 

@@ -11,7 +11,7 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
-from histerr.project.scaffold import PACKAGE, PROJECT
+from histerr.pipeline.scaffold import PACKAGE, PROJECT
 
 # An exhibit's module imports these for `draw`. They load matplotlib only when something is drawn.
 LOOKS = ("histerr.style", "histerr.paper.figures.parts")

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from histerr.project import cost, notices
-from histerr.project.clock import Clock
+from histerr.pipeline import cost, notices
+from histerr.pipeline.clock import Clock
 from projects import store, study_of
 
 

@@ -9,8 +9,8 @@ import yaml
 
 from histerr.errors import HisterrError
 from histerr.files import written_aside
-from histerr.project.config import Settings
-from histerr.project.study import Study
+from histerr.pipeline.config import Settings
+from histerr.pipeline.study import Study
 
 RECORD = "settings.yaml"
 HEADING = "# The settings that the results in this folder were made with. The workflow writes this file.\n"
