@@ -1,6 +1,6 @@
 """`histerr.join`: the averages of runs at several temperatures, with intervals and trusted ranges."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -9,14 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from histerr.analysis import given
-from histerr.analysis.prepare import Merged, prepare, quantities
+from histerr.analysis.prepare import Merged, named_T, prepare, quantities
 from histerr.analysis.results import JoinResult
 from histerr.analysis.show.axis import Axis
 from histerr.analysis.verdict import judge, too_few_count
 from histerr.arrays import Floats
 from histerr.doubt import Doubt, fault
 from histerr.errors import OptionError
+from histerr.estimate import inputs
 from histerr.estimate.derived import FREE_ENERGY
+from histerr.estimate.joining.boltzmann_check import mismatches
 from histerr.estimate.joining.joined_runs import JoinedRuns, Station
 from histerr.estimate.joining.spans import FEWEST_SHARED
 from histerr.estimate.ranges import default_grid, trusted_range
@@ -29,6 +31,7 @@ from histerr.spelling import option
 
 NEIGHBOUR_COLUMNS = ["T_low", "T_high", "shared", "factor", "factor_error", "mismatch"]
 TELLING = 0.25  # the error of a slope factor that tells totals from values per site
+MOST_BREAKS_TOLD = 3  # one by one; more are gathered into one warning
 _ONLY_THERE = "That goes only for the results that rely on this temperature."
 
 Lists: TypeAlias = Iterable[ArrayLike] | pd.DataFrame  # a series for each run
@@ -51,12 +54,14 @@ def join(
     assume_boltzmann: bool = False,
     order_parameter: Lists | None = None,
     derived: Functions | None = None,
+    beta0: ArrayLike | None = None,
+    scaling: bool = False,
 ) -> JoinResult:
     """Join runs made at the temperatures `T0`, reweight them to `T`, and say where they can be trusted.
 
     energies: a series of total energies for each run, of any lengths. For parallel tempering, a series for
         each temperature, all starting at the same step. Or what `read` or `simulate` returns.
-    T0: the temperature of each run, in any order. Several runs may share one.
+    T0, beta0: the temperature of each run, or its 1 / kT, in any order. Several runs may share one.
     T, beta: one target or several. By default, a grid through the runs and a little past the trusted ends.
     observables: other series to average, as a dict with a list of series for each name.
     order_parameter: a series of the total M for each run.
@@ -67,24 +72,28 @@ def join(
     """
     of_arrays = {"T0": T0, "observables": observables, "order_parameter": order_parameter, "counts": counts}
     of_arrays |= {"k_B": k_B, "sites": sites, "chains": chains}
-    samples = given.gathered(energies, **of_arrays) or given.several_temperatures(energies, **of_arrays)
+    if not (samples := given.gathered(energies, beta0=beta0, **of_arrays)):
+        of_arrays["T0"], of_arrays["k_B"] = inputs.run_temperatures(T0, beta0, k_B)
+        samples = given.several_temperatures(energies, **of_arrays)
     records = given.with_settings(samples._records, discard, tau, assume_boltzmann)
-    axis = Axis(beta is not None or samples._in_beta, records[0].unit)
-    return joined(records, axis, axis.targets(T, beta), derived)
+    axis = Axis(beta is not None or beta0 is not None or samples._in_beta, records[0].unit)
+    return joined(records, axis, axis.targets(T, beta), derived, scaling)
 
 
-def joined(records: Sequence[Record], axis: Axis, T: Floats | None, derived: Any) -> JoinResult:
+def joined(
+    records: Sequence[Record], axis: Axis, T: Floats | None, derived: Any, scaling: bool
+) -> JoinResult:
     if records[0].log_p is not None:
         raise OptionError(
             f"A bias works at one temperature only, and there are several. Choose one with {option('T0')}."
         )
-    rows = quantities(records[0], derived, last=[FREE_ENERGY])
-    merged, accounts = prepare(records)
+    rows = quantities(records[0], derived, scaling, last=[FREE_ENERGY])
+    merged, accounts = prepare(records, axis, scaling)
     stations = [Station(x.run, x.series, x.selection.kept) for x in merged]
     pool = JoinedRuns(stations, origin=merged[accounts[0].merged].run.T0)
     runs, pairs = pool.runs, list(enumerate(pool.comparisons))
 
-    statistical = [*map(fault, pool.mismatches), *_local_faults(merged), *_about_breaks(pool)]
+    statistical = [*_about_mismatches(pool, axis), *_local_faults(merged, axis), *_about_breaks(pool, axis)]
     if not (statistical or pool.spans.trusted()):
         statistical = [too_few_count(merged[0].run)]
     tested = {k + side for k, pair in pairs if pair.mismatch or pair.error < TELLING for side in (0, 1)}
@@ -121,31 +130,59 @@ def joined(records: Sequence[Record], axis: Axis, T: Floats | None, derived: Any
     )
 
 
-def _local_faults(merged: Sequence[Merged]) -> list[Doubt]:
+def _about_mismatches(pool: JoinedRuns, axis: Axis) -> Iterator[Doubt]:
+    for first, last, factor, fitted in mismatches(pool.comparisons):
+        low, high = axis.span((pool.runs[first].T0, pool.runs[last].T0))
+        which = f"{'at' if last == first + 1 else 'from'} {axis.name} = {low:g}"
+        shown = ("" if fitted else "about ") + f"{float(f'{factor:.3g}'):g}"
+        yield fault(
+            f"The runs {which} {'and' if last == first + 1 else 'to'} {high:g} do not agree with Boltzmann "
+            "weights, so nothing near them is trusted. They would agree if the energies were multiplied by "
+            f"{shown}. Check that the energies are totals and not per site, and check their unit and sign, "
+            f"k_B, each {axis.name}0 and the thermostat."
+            + ("" if fitted or factor < 1 else " If all is right, a transition lies between the runs.")
+        )
+
+
+def _local_faults(merged: Sequence[Merged], axis: Axis) -> list[Doubt]:
     """A fault at one of several temperatures forbids trust only where its runs have weight."""
     if len(merged) == 1:
         return merged[0].faults
     return [
-        doubt._replace(cause=f"At T0 = {x.run.T0:g}: {doubt.cause} {_ONLY_THERE}")
+        doubt._replace(cause=f"At {named_T(axis, x.run.T0, '0')}: {doubt.cause} {_ONLY_THERE}")
         for x in merged
         for doubt in x.faults
     ]
 
 
-def _about_breaks(pool: JoinedRuns) -> list[Doubt]:
-    return [
-        fault(
-            f"The runs at T = {pool.runs[a].T0:g} and {pool.runs[b].T0:g} overlap too little: they must "
+def _about_breaks(pool: JoinedRuns, axis: Axis) -> Iterator[Doubt]:
+    breaks = pool.spans.breaks()
+    if len(breaks) > MOST_BREAKS_TOLD:
+        low, high = axis.span((pool.runs[breaks[0][0]].T0, pool.runs[breaks[-1][1]].T0))
+        widest = sorted((gap for *_, gap in breaks), key=lambda gap: gap.low / gap.high)[:MOST_BREAKS_TOLD]
+        places = ", ".join(f"{x:.5g}" for x in sorted(axis.convert(gap.T0) for gap in widest))
+        gaps = sum(gap.low < gap.high for *_, gap in breaks)
+        yield fault(
+            f"{len(breaks)} pairs of neighbouring runs, from {axis.name} = {low:g} to {high:g}, overlap too "
+            f"little: they must share {FEWEST_SHARED} independent samples. The free energy is not trusted "
+            "across them" + (f", and {gaps} of them leave a gap in which nothing is." if gaps else "."),
+            f"Make runs between them, first at {axis.name} = {places}.",
+        )
+        return
+    for a, b, gap in breaks:
+        low, high = axis.span((pool.runs[a].T0, pool.runs[b].T0))
+        yield fault(
+            f"The runs at {axis.name} = {low:g} and {high:g} overlap too little: they must "
             f"share {FEWEST_SHARED} independent samples, but share {int(pool.spans.shared(a, b))}. "
             + (
-                f"Nothing is trusted from {gap.low:.5g} to {gap.high:.5g}, nor is the free energy across."
+                "Nothing is trusted from {:.5g} to {:.5g}, nor is the free energy across.".format(
+                    *axis.span((gap.low, gap.high))
+                )
                 if gap.low < gap.high
                 else "The free energy is not trusted across them."
             ),
-            f"Make the next run at T = {gap.T0:.5g}.",
+            f"Make the next run at {named_T(axis, gap.T0, form='.5g')}.",
         )
-        for a, b, gap in pool.spans.breaks()
-    ]
 
 
 def _grid(runs: list[Run]) -> Floats:

@@ -7,11 +7,19 @@ import numpy as np
 
 from histerr.analysis.given import blaming
 from histerr.analysis.read import includes_kinetic
+from histerr.analysis.show.axis import Axis
 from histerr.arrays import Array, Floats
 from histerr.doubt import Doubt, fault, named_runs
-from histerr.errors import HisterrError
+from histerr.errors import HisterrError, OptionError
 from histerr.estimate import inputs
-from histerr.estimate.derived import ENERGY, Quantities, list_quantities, order_series, reserved_names
+from histerr.estimate.derived import (
+    ENERGY,
+    Quantities,
+    list_quantities,
+    order_series,
+    reserved_names,
+    scaling_series,
+)
 from histerr.estimate.run import Run
 from histerr.estimate.selection import Selection, Stint, select_levels, select_series
 from histerr.estimate.tally import Histogram
@@ -21,6 +29,7 @@ from histerr.spelling import option
 from histerr.stats.timeseries import INDEPENDENT
 
 SAME_T = 1e-12  # temperatures closer than this differ by rounding
+EXTREME_T = 1e150  # beyond this, or its inverse, the square of a temperature is out of range
 FIELD = "magnetization"
 TRANSIENT, DISCARDED = "transient", "--discard"  # reasons for skipping rows, as the JSON gives them
 
@@ -57,6 +66,11 @@ class Account(NamedTuple):
         return 0 if self.is_histogram else len(self.kept) - self.samples
 
 
+def named_T(axis: Axis, T: float, suffix: str = "", form: str = "g") -> str:
+    """Such as "T0 = 2.3", or "beta = 0.44" for a user who gave beta."""
+    return f"{axis.name}{suffix} = {axis.convert(T):{form}}"
+
+
 def by_temperature(records: Sequence[Record]) -> list[list[int]]:
     """The indices of the records at each temperature, from the coldest."""
     T0 = np.array([record.T0 for record in records])
@@ -66,17 +80,27 @@ def by_temperature(records: Sequence[Record]) -> list[list[int]]:
     ]
 
 
-def quantities(record: Record, derived: Any, last: Sequence[str] = ()) -> Quantities:
+def quantities(record: Record, derived: Any, scaling: Any, last: Sequence[str] = ()) -> Quantities:
     """The rows of the table."""
+    if not isinstance(scaling, bool | np.bool_):
+        raise OptionError(f"scaling must be True or False, not {scaling!r}.")
+    scaling = bool(scaling)
     has_order, field = record.order_parameter is not None, [FIELD] * (record.magnetization is not None)
     for name in record.observables:
-        inputs.check_unused(name, [*reserved_names(has_order), *field, *last])
-    return list_quantities([*field, *record.observables], has_order, derived, record.unit.k_B, last)
+        inputs.check_unused(name, [*reserved_names(has_order, scaling), *field, *last])
+    return list_quantities([*field, *record.observables], has_order, derived, record.unit.k_B, last, scaling)
 
 
-def prepare(records: Sequence[Record]) -> tuple[list[Merged], list[Account]]:
+def prepare(
+    records: Sequence[Record], axis: Axis, scaling: bool = False
+) -> tuple[list[Merged], list[Account]]:
     """A merged run for each temperature, from the coldest, and an account of each record."""
     _check_alike(records)
+    for record in records:
+        if not 1 / EXTREME_T < record.T0 < EXTREME_T:
+            raise HisterrError(
+                f"{named_T(axis, record.T0, '0')} is too extreme to compute with. Check its unit."
+            )
     groups, numbers, merged, accounts = by_temperature(records), run_numbers(records), [], {}
     for index, group in enumerate(groups):
         own = [records[i] for i in group]
@@ -87,9 +111,9 @@ def prepare(records: Sequence[Record]) -> tuple[list[Merged], list[Account]]:
             for number, (start, stop) in zip(numbers[i], records[i].bounds, strict=True)
         ]
         files = ", ".join(dict.fromkeys(record.origin.file for record in own if record.origin.file))
-        runs = f"{named_runs([stint.number for stint in stints])} (T0 = {own[0].T0:g})"
+        runs = f"{named_runs([stint.number for stint in stints])} ({named_T(axis, own[0].T0, '0')})"
         with blaming(": ".join(filter(None, [files, runs * (len(groups) > 1)]))):
-            merged.append(_merge(own, stints))
+            merged.append(_merge(own, stints, scaling))
         for i, offset in zip(group, offsets, strict=False):
             accounts[i] = _account(records[i], numbers[i], index, merged[-1].selection, offset)
     return merged, [accounts[i] for i in range(len(records))]
@@ -112,7 +136,7 @@ def _check_alike(records: Sequence[Record]) -> None:
             raise HisterrError(f"{a} and {b} do not have the same columns. Choose them by name.")
 
 
-def _merge(records: list[Record], stints: list[Stint]) -> Merged:
+def _merge(records: list[Record], stints: list[Stint], scaling: bool) -> Merged:
     def end_to_end(parts: list[Any]) -> Any:
         return parts[0] if len(parts) == 1 or parts[0] is None else np.concatenate(parts)
 
@@ -134,6 +158,8 @@ def _merge(records: list[Record], stints: list[Stint]) -> Merged:
     named |= {name: kept([x.observables[name] for x in records]) for name in first.observables}
     if first.order_parameter is not None:
         named |= order_series(kept([x.order_parameter for x in records]))
+    if scaling:
+        named |= scaling_series(energy, named if first.order_parameter is not None else {})
     run = Run(
         energy,
         first.T0,

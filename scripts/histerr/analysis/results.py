@@ -53,9 +53,14 @@ class Reweighted(Curves):
         """The warnings that withheld trust, if no range is left."""
         return [] if self.ranges else self._verdict.faults
 
-    def at(self, T: ArrayLike) -> pd.DataFrame:
+    def at(self, T: ArrayLike | None = None, *, beta: ArrayLike | None = None) -> pd.DataFrame:
         """Rows like those of `table`, at one temperature or several."""
-        return tabulate(self._source.targets(inputs.temperatures(T)), self._quantities)
+        return tabulate(self._source.targets(self._temperatures(T, beta)), self._quantities)
+
+    def _temperatures(self, T: Any, beta: Any) -> Floats:
+        if (targets := self._axis._replace(is_beta=True).targets(T, beta)) is None:
+            raise OptionError("Give the targets, as T or as beta.")
+        return targets
 
     def summary(self, peaks: str | Sequence[str] = (), tolerance: float | None = None) -> str:
         """What the command prints. It can add the `peaks` of observables, and the range for a `tolerance`."""
@@ -120,9 +125,11 @@ class Result(Reweighted):
     _run: Run
     _fields: Fields
 
-    def at(self, T: ArrayLike, h: ArrayLike | None = None) -> pd.DataFrame:
+    def at(
+        self, T: ArrayLike | None = None, h: ArrayLike | None = None, *, beta: ArrayLike | None = None
+    ) -> pd.DataFrame:
         """Rows like those of `table`, at other temperatures. The fields `h` are the table's by default."""
-        return self._fields.to(h).tabulate(self._source, self._quantities, inputs.temperatures(T))
+        return self._fields.to(h).tabulate(self._source, self._quantities, self._temperatures(T, beta))
 
     def weights(self, T: float, h: float | None = None) -> Floats:
         """The weight at `T` of each row given. They sum to 1, and a row that was dropped has 0."""

@@ -17,6 +17,7 @@ from histerr.analysis.show.axis import Axis
 from histerr.analysis.verdict import judge, too_few_count
 from histerr.arrays import Floats
 from histerr.errors import OptionError
+from histerr.estimate import inputs
 from histerr.estimate.ranges import EMPTY, default_grid, paper_ranges, trusted_range
 from histerr.estimate.result import Untrusted
 from histerr.samples import Record, Samples
@@ -37,6 +38,7 @@ class _Options(TypedDict, total=False):
     magnetization: ArrayLike | None
     h0: float
     h: ArrayLike | None
+    scaling: bool
 
 
 @overload
@@ -54,10 +56,11 @@ def reweight(
 @overload
 def reweight(
     energy: ArrayLike,
-    T0: float,
+    T0: float | None = ...,
     T: ArrayLike | None = ...,
     observables: Observables | None = ...,
     *,
+    beta0: float | None = ...,
     k_B: float | None = ...,
     sites: int | None = ...,
     chains: int | None = ...,
@@ -87,6 +90,8 @@ def reweight(
     magnetization: ArrayLike | None = None,
     h0: float = 0.0,
     h: ArrayLike | None = None,
+    beta0: float | None = None,
+    scaling: bool = False,
 ) -> Result | JoinResult:
     """Reweight runs to the temperatures `T`, and say how far the results can be trusted.
 
@@ -100,13 +105,15 @@ def reweight(
     assume_boltzmann: trust the weight exp(-E / kT0) even where the data speak against it.
     order_parameter: the total M of each sample. It adds the mean of |M|, the susceptibility and the Binder
         cumulant to the table.
+    scaling: add the rows that a finite-size-scaling study needs: `energy_cumulant` and, with an order
+        parameter, the derivatives by beta `dlog_m`, `dlog_m2` and `dbinder`.
     derived: functions of averages, as a dict such as {"ratio": lambda mean, T: mean["a"] / mean["b"]}.
     magnetization, h0, h: reweight from the field h0 to each h, at each T (by default T0 alone). `energy`
         includes the term -h0 * magnetization.
 
     These describe an array of energies:
 
-    T0: the temperature of the run.
+    T0, beta0: the temperature of the run, or its 1 / kT.
     k_B: Boltzmann's constant, in the unit of the energy over that of T. By default 1, for T0 below 50.
     sites: the energy, the order parameter and the magnetization are per site, of so many.
     chains: so many chains take turns, row by row.
@@ -119,25 +126,29 @@ def reweight(
     of_array: dict[str, Any] = {"k_B": k_B, "sites": sites, "chains": chains, "run_starts": run_starts}
     of_array |= {"log_p": log_p, "counts": counts}
     series = {"observables": observables, "order_parameter": order_parameter, "magnetization": magnetization}
-    if samples := given.gathered(energy, T0=T0, **of_array):
+    if samples := given.gathered(energy, T0=T0, beta0=beta0, **of_array):
         records = given.with_series(samples._records, **series)
     else:
-        records = [given.one_temperature(energy, T0, **of_array, **series)]
+        beta0 = None if beta0 is None else inputs.positive("beta0", beta0)
+        run_T, of_array["k_B"] = inputs.run_temperatures(T0, beta0, k_B)
+        records = [given.one_temperature(energy, run_T, **of_array, **series)]
     records = given.with_settings(records, discard, tau, assume_boltzmann)
-    axis = Axis(beta is not None or bool(samples and samples._in_beta), records[0].unit)
+    axis = Axis(beta is not None or beta0 is not None or bool(samples and samples._in_beta), records[0].unit)
     targets = axis.targets(T, beta)
+    if scaling is True and h is not None:
+        raise OptionError("scaling works in the field of the run only. Leave out h or scaling.")
     if len(by_temperature(records)) == 1:
-        return _at_one_temperature(records, axis, targets, derived, h0, h)
+        return _at_one_temperature(records, axis, targets, derived, scaling, h0, h)
     if magnetization is not None or h is not None:
         raise OptionError("A field works at one temperature only, and there are several.")
-    return joined(records, axis, targets, derived)
+    return joined(records, axis, targets, derived, scaling)
 
 
 def _at_one_temperature(
-    records: list[Record], axis: Axis, T: Floats | None, derived: Any, h0: Any, h: Any
+    records: list[Record], axis: Axis, T: Floats | None, derived: Any, scaling: bool, h0: Any, h: Any
 ) -> Result:
-    rows = quantities(records[0], derived)
-    (merged,), accounts = prepare(records)
+    rows = quantities(records[0], derived, scaling)
+    (merged,), accounts = prepare(records, axis, scaling)
     run, reach, faults = merged.run, trusted_range(merged.run), merged.faults
     if np.isnan(reach[0]) and run.sound and not run.fault():
         faults.insert(0, too_few_count(run))

@@ -41,8 +41,8 @@ def too_few_count(run: Run) -> Doubt:
         return fault("The energy's tails are sampled too thinly, so nothing is trusted.", "Run longer.")
     weights = run.weights(run.T0)
     return fault(
-        f"Nothing is trusted at T0: undoing the bias leaves the weight on about {1 / (weights @ weights):.0f}"
-        f" of the {len(weights)} rows, and on states that the run seldom reached.",
+        "Nothing is trusted at the run's own temperature: undoing the bias leaves the weight on about "
+        f"{1 / (weights @ weights):.0f} of the {len(weights)} rows, and on states seldom reached.",
         "Run longer, or with a bias under which the unbiased states are common too.",
     )
 

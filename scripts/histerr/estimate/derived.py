@@ -15,6 +15,8 @@ from histerr.estimate.weighing import Average, Estimate
 ENERGY, HEAT, FREE_ENERGY = "energy", "specific_heat", "free_energy"
 ORDER, ORDER_2, ORDER_4 = "order_parameter", "order_parameter^2", "order_parameter^4"
 ORDER_POWERS = ORDER, ORDER_2, ORDER_4
+ENERGY_2, ENERGY_4 = "energy^2", "energy^4"
+TIMES_ENERGY = {name: f"{name}*energy" for name in ORDER_POWERS}
 LARGEST_ORDER = 1e70
 PROBE = 3.0  # standard errors, out to which a function must be close to a parabola
 SECOND_ORDER = 1.4  # 1.96 times this many standard deviations hold 95% of a squared normal
@@ -47,8 +49,19 @@ def order_series(order_parameter: Floats) -> dict[str, Floats]:
     return {ORDER: np.abs(order_parameter), ORDER_2: square, ORDER_4: square**2}
 
 
-def reserved_names(has_order: bool) -> list[str]:
-    return [ENERGY, HEAT, *[*ORDER_POWERS, "susceptibility", "binder"] * has_order]
+def scaling_series(energy: Floats, named: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The further series behind the rows of `scaling`. `named` has the order parameter's, if there is one."""
+    products = {product: named[name] * energy for name, product in TIMES_ENERGY.items() if ORDER_4 in named}
+    with np.errstate(over="ignore"):
+        found = {ENERGY_2: energy**2, ENERGY_4: energy**4, **products}
+    if not all(np.isfinite(series).all() for series in found.values()):
+        raise HisterrError("scaling needs the energy's fourth power, which is out of range. Rescale it.")
+    return found
+
+
+def reserved_names(has_order: bool, scaling: bool = False) -> list[str]:
+    names = [ENERGY, HEAT, *[*ORDER_POWERS, "susceptibility", "binder"] * has_order]
+    return names + [ENERGY_2, ENERGY_4, *TIMES_ENERGY.values(), *_scaling_rows(has_order)] * scaling
 
 
 def _susceptibility(k_B: float, mean: Mapping[str, float], T: float) -> float:
@@ -59,8 +72,35 @@ def _binder(mean: Mapping[str, float], T: float) -> float:
     return 1 - mean[ORDER_4] / (3 * mean[ORDER_2] ** 2)
 
 
+def _log_slope(name: str, mean: Mapping[str, float], T: float) -> float:
+    """The derivative of the logarithm of a mean by beta."""
+    return mean[ENERGY] - mean[TIMES_ENERGY[name]] / mean[name]
+
+
+def _binder_slope(mean: Mapping[str, float], T: float) -> float:
+    return (_binder(mean, T) - 1) * (_log_slope(ORDER_4, mean, T) - 2 * _log_slope(ORDER_2, mean, T))
+
+
+def _energy_cumulant(mean: Mapping[str, float], T: float) -> float:
+    return 1 - mean[ENERGY_4] / (3 * mean[ENERGY_2] ** 2)
+
+
+def _scaling_rows(has_order: bool) -> dict[str, Derived]:
+    slopes = {
+        "dlog_m": Derived(partial(_log_slope, ORDER)),
+        "dlog_m2": Derived(partial(_log_slope, ORDER_2)),
+        "dbinder": Derived(_binder_slope),
+    }
+    return (slopes if has_order else {}) | {"energy_cumulant": Derived(_energy_cumulant, (-np.inf, 2 / 3))}
+
+
 def list_quantities(
-    observables: Sequence[str], has_order: bool, derived: Any, k_B: float, last: Sequence[str] = ()
+    observables: Sequence[str],
+    has_order: bool,
+    derived: Any,
+    k_B: float,
+    last: Sequence[str] = (),
+    scaling: bool = False,
 ) -> Quantities:
     functions = {}
     if has_order:
@@ -68,6 +108,7 @@ def list_quantities(
             "susceptibility": Derived(partial(_susceptibility, k_B), (0, np.inf)),
             "binder": Derived(_binder, (-np.inf, 2 / 3)),
         }
+    functions |= _scaling_rows(has_order) if scaling else {}
     names = [ENERGY, HEAT, *[ORDER] * has_order, *functions, *observables]
     derived = {} if derived is None else derived
     if not isinstance(derived, Mapping) or not all(map(callable, derived.values())):
@@ -75,7 +116,7 @@ def list_quantities(
             "derived must be a dict of functions, such as {'r': lambda mean, T: mean['a'] / T}."
         )
     for key, function in derived.items():
-        if (name := str(key)) in (*names, *reserved_names(has_order), *last):
+        if (name := str(key)) in (*names, *reserved_names(has_order, scaling), *last):
             raise HisterrError(f"The table already has an observable called {name!r}. Choose another name.")
         names.append(name)
         functions[name] = Derived(function)

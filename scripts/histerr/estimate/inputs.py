@@ -67,6 +67,16 @@ def temperatures(given: Any, name: str = "T") -> Floats:
     return T
 
 
+def run_temperatures(T0: Any, beta0: Any, k_B: Any) -> tuple[Any, Any]:
+    """T0 and k_B, from either T0 or beta0. Whoever gives beta0 means no kelvin unless they give k_B."""
+    if beta0 is None:
+        return T0, k_B
+    if T0 is not None:
+        raise OptionError("Give either T0 or beta0, not both. With beta0, give the targets as T= or beta=.")
+    k_B = 1.0 if k_B is None else positive("k_B", k_B)
+    return 1 / (k_B * temperatures(beta0, "beta0")), k_B
+
+
 def series(name: str, given: Any, rows: int) -> Floats:
     values = numbers(name, given)
     if len(values) != rows:

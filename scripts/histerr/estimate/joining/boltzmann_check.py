@@ -5,7 +5,7 @@ their betas as its slope. This is the ensemble check of the physical_validation 
 measured slope over that one. It is fitted without bins, from the odds that a sample came from the hotter run.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -126,8 +126,8 @@ def _unlikely(step: float, error: float, degrees: float, tests: int) -> bool:
 
 def compare_neighbours(
     runs: Sequence[Run], z: Sequence[Floats], shifts: Floats, levels: Levels, timeline: Timeline
-) -> tuple[list[Comparison], list[str]]:
-    """A comparison for each pair of neighbours, and the warnings. `z` are the runs' energies in one scale."""
+) -> list[Comparison]:
+    """A comparison for each pair of neighbours. `z` are the runs' energies in one scale."""
     pairs = [Pair(k, runs, z, step, levels, timeline) for k, step in enumerate(np.diff(shifts))]
     found, passed = [], []
     for pair in pairs:
@@ -147,34 +147,24 @@ def compare_neighbours(
         if _unlikely(total, error, min(pair.freedom for pair, _ in passed), 1):
             for pair, _ in passed:
                 found[pair.k] = found[pair.k]._replace(mismatch=True)
-    return found, _warnings([run.T0 for run in runs], found)
+    return found
 
 
-def _warnings(T0: list[float], found: list[Comparison]) -> list[str]:
-    """One sentence for each stretch of pairs whose factors are alike."""
+def mismatches(found: Sequence[Comparison]) -> Iterator[tuple[int, int, float, bool]]:
+    """Each stretch of mismatched runs with alike factors: first run, last run, factor, and if fitted."""
     stretches: list[list[int]] = []
     for k in np.flatnonzero([pair.mismatch for pair in found]).tolist():
         if stretches and stretches[-1][-1] == k - 1 and _alike(found[k - 1], found[k]):
             stretches[-1].append(k)
         else:
             stretches.append([k])
-    warnings = []
     for stretch in stretches:
         factors, errors = np.array([found[k][:2] for k in stretch]).T
         fitted = np.isfinite(errors)
         factor = (
             np.average(factors[fitted], weights=errors[fitted] ** -2) if fitted.any() else np.median(factors)
         )
-        low, high = T0[stretch[0]], T0[stretch[-1] + 1]
-        which = f"at T = {low:g} and {high:g}" if len(stretch) == 1 else f"from T = {low:g} to {high:g}"
-        shown = ("" if fitted.any() else "about ") + f"{float(f'{factor:.3g}'):g}"
-        warnings.append(
-            f"The runs {which} do not agree with Boltzmann weights, so nothing near them is trusted. They "
-            f"would agree if the energies were multiplied by {shown}. Check that the energies are totals and "
-            "not per site, and check their unit and sign, k_B, each T0 and the thermostat."
-            + ("" if fitted.any() or factor < 1 else " If all is right, a transition lies between the runs.")
-        )
-    return warnings
+        yield stretch[0], stretch[-1] + 1, float(factor), bool(fitted.any())
 
 
 def _alike(a: Comparison, b: Comparison) -> bool:

@@ -9,7 +9,7 @@ from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.estimate.block_averages import MOST_BLOCKS
 from histerr.estimate.derived import ENERGY
-from histerr.estimate.joining.boltzmann_check import compare_neighbours
+from histerr.estimate.joining.boltzmann_check import compare_neighbours, mismatches
 from histerr.estimate.joining.pool import Pool, Weighed, bin_levels
 from histerr.estimate.joining.spans import Place, Spans, doubt, negligible
 from histerr.estimate.joining.timeline import JointErrors, Timeline
@@ -60,11 +60,15 @@ class JoinedRuns:
         if not all(map(np.ptp, z)):
             raise HisterrError("The runs' energies differ too widely to join. Check that all have one unit.")
         levels, timeline = bin_levels(z, tallies, shifts), Timeline([x.kept for x in stations], tallies)
-        self.comparisons, self.mismatches = compare_neighbours(runs, z, shifts, levels, timeline)
+        self.comparisons = compare_neighbours(runs, z, shifts, levels, timeline)
         try:
             self._pool = Pool(self.energy.z, tally, shifts, levels, timeline)
         except HisterrError as error:
-            raise HisterrError(" ".join([str(error), *self.mismatches])) from None
+            factors = "".join(
+                f" Some runs would agree if the energies were multiplied by {factor:.3g}."
+                for *_, factor, _ in list(mismatches(self.comparisons))[:1]
+            )
+            raise HisterrError(f"{error}{factors} Check their unit and sign, and k_B.") from None
         doubts = np.array([doubt(run.above) if run.sound else 1.0 for run in runs])
         for k, pair in enumerate(self.comparisons):
             if pair.mismatch:

@@ -50,10 +50,11 @@ def _verdicts(energy: Array, T0: float, T: Array, truth: Array) -> Array:
     # Slow to load, and drawing never needs them
     from histerr.analysis.given import one_temperature
     from histerr.analysis.prepare import prepare
+    from histerr.analysis.show.axis import Axis
     from histerr.estimate.result_rows import Assessments
 
     try:
-        (merged,), _ = prepare([one_temperature(energy, T0)])
+        (merged,), _ = prepare([record := one_temperature(energy, T0)], Axis(False, record.unit))
     except HisterrError:  # too short or constant: no interval, and no trust
         return np.zeros((2, len(T)), bool)
     rows = [each["energy"].row for each in Assessments.of_each(merged.run.targets(T))]
