@@ -3,7 +3,7 @@
 from histerr.pipeline.job import current_job
 from histerr.files import written_aside
 from histerr.paper.tables import read_tables
-from histerr.pipeline.report import render_report
+from histerr.paper.writing.report_page import render_report
 
 with current_job() as job, written_aside(job.output[0]) as aside:
     tables = read_tables(job.input.tables)

@@ -7,7 +7,7 @@ import pytest
 
 from histerr.paper.exhibits import EXHIBITS
 from histerr.paper.tables import read_tables
-from histerr.pipeline.report import render_report
+from histerr.paper.writing.report_page import render_report
 from histerr.style import fix_layout, house_style, save
 from projects import REPOSITORY, Project, study_of
 

@@ -18,8 +18,8 @@ import histerr
 from histerr.paper.ensemble import CLEAR
 from histerr.paper.exhibits import Exhibit
 from histerr.paper.grading import MAX_MISFIT
-from histerr.paper.notes import fit_name, table_warnings
 from histerr.paper.tables import SIDES, Tables, with_error
+from histerr.paper.writing.result_lines import fit_name, table_warnings
 from histerr.style import house_style
 
 PACKAGES = ("snakemake", "numpy", "scipy", "numba", "matplotlib", "pandas")

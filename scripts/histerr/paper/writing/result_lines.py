@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from histerr.paper.tables import SIDES, Tables
+from histerr.paper.tables import SIDES, Tables, with_error
+
+ROW = "{:>9}  {:>21}  {:>21}"
+SUMMARIZED = ("range", "fits", "calibration", "agreement")  # the tables that this module reads
 
 
 def fit_name(fit: Any) -> str:
@@ -38,3 +41,17 @@ def table_warnings(tables: Tables) -> Iterator[str]:
             "which chance does in under 1% of runs. Try another seed. If it happens again, do not use "
             "these results."
         )
+
+
+def result_lines(tables: Tables) -> Iterator[str]:
+    table = tables["range"]
+    yield f"The mean error in U stays within {table.tolerance.iloc[0]:g} for these T - T₀:"
+    yield ROW.format("n", SIDES["lower"], SIDES["upper"])
+    for row in table.itertuples():
+        yield ROW.format(row.n, with_error(row.lower, row.lower_err), with_error(row.upper, row.upper_err))
+    for fit in main_fits(tables):
+        if fit.a > 0:
+            a = f"a = {fit.a:.3g}, aσ = {with_error(fit.a_sigma, fit.a_sigma_err)}"
+            b = f", b = {with_error(fit.b, fit.b_err)}" if fit.figure == "range" else ""
+            poor = " (poor fit)" if fit.describes == "no" else ""
+            yield f"{fit_name(fit)}: {'a at its bound' if fit.at_bound else a}{b}{poor}"
