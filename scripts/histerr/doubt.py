@@ -1,7 +1,10 @@
 """A reason to think that a result is wrong, kept as data until it is shown."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+# Options by their names in Python, with a tuple for a list. As changes to others, None leaves one out.
+Options = tuple[tuple[str, Any], ...]
 
 
 class Doubt(NamedTuple):
@@ -10,6 +13,9 @@ class Doubt(NamedTuple):
     fatal: bool = False  # it withholds trust
     runs: tuple[int, ...] = ()  # those that it touches, counted from 1; none if it touches all
     spares_T0: bool = False  # the averages of a single run at its own temperature are right all the same
+    retry: Options = ()  # the cure as options of `read` to change, if all their values are known
+    vouch: str = ""  # a sentence that offers assume_boltzmann. It is dropped while another fault is open.
+    asks_scale: bool = False  # the factor between the column and the energy would settle it
 
     @property
     def finding(self) -> str:
@@ -17,13 +23,21 @@ class Doubt(NamedTuple):
         return f"{named_runs(self.runs)}: {self.cause}" if self.runs else self.cause
 
     @property
+    def advice(self) -> str:
+        return f"{self.cure} {self.vouch}".strip()
+
+    @property
     def text(self) -> str:
-        return f"{self.finding} {self.cure}".rstrip()
+        return f"{self.finding} {self.advice}".rstrip()
 
 
-def fault(cause: str, cure: str = "") -> Doubt:
-    """A doubt that withholds trust."""
-    return Doubt(cause, cure, fatal=True)
+def fault(cause: str, cure: str = "", **retry: Any) -> Doubt:
+    """A doubt that withholds trust. `retry` are the options of `read` that cure it."""
+    return Doubt(cause, cure, fatal=True, retry=options(**retry))
+
+
+def options(**given: Any) -> Options:
+    return tuple((name, tuple(x) if isinstance(x, list) else x) for name, x in given.items())
 
 
 def named_runs(numbers: Sequence[int]) -> str:

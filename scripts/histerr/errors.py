@@ -1,8 +1,23 @@
 """The exceptions that histerr raises on purpose."""
 
+from typing import Any, Self
+
 
 class HisterrError(ValueError):
     """Input that cannot be used. The message names the cause and the fix, and is shown as it is."""
+
+    retry: tuple[
+        tuple[str, Any], ...
+    ] = ()  # the options of `read` that would get past it, where they are known
+
+    def cured_by(self, **retry: Any) -> Self:
+        self.retry = tuple(retry.items())
+        return self
+
+    def saying(self, message: str) -> Self:
+        """The same error in other words."""
+        self.args = (message,)
+        return self
 
 
 class OptionError(HisterrError):

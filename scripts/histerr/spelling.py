@@ -1,18 +1,32 @@
 """An option in a message, as its reader would type it: `sites=N` in Python, `--sites N` in a shell."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-_AS_FLAGS = ContextVar("as_flags", default=False)
-_FLAGS = {"terms": "term", "observables": "observable", "T": "to"}
-_REPEATED = ("terms", "observables", "bias", "energy")  # the command takes the flag once for each value
+# For a user of the command, its options that are not those of `read`. None for a user of Python.
+_COMMAND = ContextVar[Mapping[str, Any] | None]("command", default=None)
+_FLAGS = {"terms": "term", "observables": "observable", "T": "to", "beta": "to-beta", "peaks": "peak"}
+# The command takes these flags once for each value.
+_REPEATED = ("terms", "observables", "bias", "energy", "order_parameter", "peaks")
+_REPLACES = {"T0": ["beta0"], "beta0": ["T0"], "energy": ["terms"], "terms": ["energy", "sites"]}
 
 
 class Blank(str):
     """A value that the reader must fill in, such as the N of `--sites N`."""
+
+
+def try_again(given: Iterable[tuple[str, Any]], changes: Iterable[tuple[str, Any]]) -> str:
+    """The line with every option of the next command, or of the next call of `read`."""
+    new, command = dict(changes), _COMMAND.get()
+    replaced = [old for name, value in new.items() if value is not None for old in _REPLACES.get(name, [])]
+    merged = {name: value for name, value in given if name not in replaced} | new | dict(command or {})
+    words = [
+        option(name, list(x) if isinstance(x, tuple) else x) for name, x in merged.items() if x is not None
+    ]
+    return "Try again with: " + (", " if command is None else " ").join(words)
 
 
 def option(name: str, value: Any = None) -> str:
@@ -25,23 +39,24 @@ def option(name: str, value: Any = None) -> str:
     option("terms", [(1, "E"), (4, 3)])     terms=[(1, "E"), (4, 3)] --term 1 E --term 4 3
     option("assume_boltzmann", True)        assume_boltzmann=True    --assume-boltzmann
     """
-    if not _AS_FLAGS.get():
+    if _COMMAND.get() is None:
         return f"{name}={'' if value is None else _in_python(value)}"
     flag = "--" + _FLAGS.get(name, name).replace("_", "-")
     if value is None or value is True:
         return flag
     values = value if name in _REPEATED and isinstance(value, list) else [value]
-    return " ".join(f"{flag} {_in_shell(each)}" for each in values)
+    # A name that begins with a dash would pass for a flag.
+    return " ".join(f"{flag}{'=' if type(x) is str and x[:1] == '-' else ' '}{_in_shell(x)}" for x in values)
 
 
 @contextmanager
-def spelled_as_flags() -> Iterator[None]:
-    """Messages that are made in this block are for a user of the command."""
-    token = _AS_FLAGS.set(True)
+def spelled_as_flags(**others: Any) -> Iterator[None]:
+    """Messages made in this block are for a user of the command, who gave `others` beside `read`'s."""
+    token = _COMMAND.set(others)
     try:
         yield
     finally:
-        _AS_FLAGS.reset(token)
+        _COMMAND.reset(token)
 
 
 def _in_python(value: Any) -> str:
@@ -60,4 +75,4 @@ def _in_shell(value: Any) -> str:
 
 
 def _plain(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -30,8 +30,8 @@ def _lines(part: Part) -> Iterator[str]:
     elif isinstance(part, Notice):
         finding = f"{part.label}: {part.doubt.finding}"
         yield fill(finding, WIDTH, subsequent_indent=_INDENT, break_on_hyphens=False, break_long_words=False)
-        if part.doubt.cure:  # on one line, so that its options can be copied
-            yield _INDENT + part.doubt.cure
+        if part.doubt.advice:  # on one line, so that its options can be copied
+            yield _INDENT + part.doubt.advice
     else:
         yield part
 
