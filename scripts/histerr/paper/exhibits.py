@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from histerr.critical.point import Search
+from histerr.simulation.models import System
 
 REFERENCE, DEVIATIONS, FITS = "work/reference.npz", "work/deviations.npz", "tables/fits.csv"
 GAUSSIAN_SIZE, GAUSSIAN_T0 = 32, 2.269  # the system of the paper's Figure 1
@@ -36,6 +37,7 @@ class Member(NamedTuple):
     folder: str
     tolerance: float
     sites: int
+    system: System | None = None
 
 
 @dataclass(frozen=True)
