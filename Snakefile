@@ -24,17 +24,16 @@ include: "workflow/rules/report.smk"
 report: "workflow/report/workflow.rst"
 
 
-# Figures and tables are committed, so a fresh clone has them whatever config.yaml says. Asking for the
-# samples and the work files too is what brings them up to date.
+# A fresh clone has the committed figures and tables. Asking for the samples too makes it work them out anew.
 rule paper:
     """The paper's three figures, for the main system and for each entry of `compare`."""
     input:
         [each.files("samples", "reference", "weights") for each in study.family],
-        expand("{out}/work/{name}.npz", out=STUDIES, name=["reference", "deviations"]),
-        expand("{out}/tables/{name}.csv", out=STUDIES, name=["calibration", "reference", "z_scores"]),
+        expand([*rules.reference.output, *rules.reweight.output, *rules.fit.output], out=STUDIES),
+        expand(tables(name for each in PAPER_FIGURES for name in each.makes), out=STUDIES),
         [figures(PAPER_FIGURES, out) for out in STUDIES],
-        [figures([CRITICAL], out) for out in ESTIMATED],
-        figures([COMPARISON], OUT) if study.compared else [],
+        expand([*tables(CRITICAL.shows), *figures([CRITICAL], "{out}")], out=ESTIMATED),
+        expand([*tables(COMPARISON.shows), *figures([COMPARISON], "{out}")], out=[OUT] * bool(study.compared)),
     localrule: True
 
 
@@ -43,6 +42,7 @@ rule all:
     input:
         rules.paper.input,
         study.files("correlated", "munger_novotny"),
+        expand([*rules.judge.input, *rules.judge.output], out=OUT),
         figures(EXHIBITS, OUT),
         f"{OUT}/report.html",
     localrule: True

@@ -12,6 +12,7 @@ tolerance: 0.01   # accepted error in U per site: the paper's 100 at L = 100
 engine: auto      # or lanes, tiles, scalar
 max_stride: 1000  # refuse a system that needs more steps than this between samples
 overlays: true    # add the exact curves and the rule of thumb, which the paper does not show
+layout: report    # or column: the three figures as the paper lays them out, 8 cm wide
 outdir: results   # where everything is written
 compare: []       # more systems, such as [{size: 32}, {lattice: triangular}]
 

@@ -7,7 +7,7 @@ from histerr.paper.figures.fig_compare import compare_table
 from histerr.paper.tables import write_table
 
 with current_job() as job:
-    family: list[Member] = job.params.settings["family"]
+    family: list[Member] = job.params.task.settings["family"]
     systems = [
         ({"system": f"{each.subject}{each.suffix}", "folder": each.folder}, data, each.tolerance, each.sites)
         for each, data in zip(family, map(Deviations.load, job.input), strict=True)

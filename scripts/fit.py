@@ -9,7 +9,7 @@ from histerr.paper.solutions import best_density
 from histerr.paper.tables import write_table
 
 with current_job() as job:
-    settings = job.params.settings
+    settings = job.params.task.settings
     system, tolerance, figure_2 = settings["system"], settings["total_tolerance"], settings["delta_u"]
     reference, data = Reference.load(job.input.reference), Deviations.load(job.input.deviations)
 

@@ -7,9 +7,9 @@ from histerr.paper.tables import write_table
 from histerr.pipeline.store import RunSet
 
 with current_job() as job:
-    runs: RunSet = job.params.runs["reference"]
+    runs: RunSet = job.params.task.runs["reference"]
     plan = runs.at_T0.plan()
-    grid = delta_T_grid(plan, job.params.settings["delta_u"]["span"])
+    grid = delta_T_grid(plan, job.params.task.settings["delta_u"]["span"])
     reference = measure_reference(runs.each_block(), plan.T, grid, plan.seed)
     reference.save(job.output.reference)
     write_table(reference.table(), job.output.table)

@@ -9,8 +9,8 @@ from histerr.pipeline.store import RunSet
 
 with current_job() as job:
     read_runs = cache(RunSet.read)
-    for exhibit in job.params.exhibits:
-        runs = read_runs(job.params.runs[exhibit.runs]) if exhibit.runs else None
-        experiment = Experiment(job.params.settings, runs, job.input)
+    for exhibit in job.params.task.exhibits:
+        runs = read_runs(job.params.task.runs[exhibit.runs]) if exhibit.runs else None
+        experiment = Experiment(job.params.task.settings, runs, job.input)
         for name, table in zip(exhibit.makes, exhibit.module.measure(experiment), strict=True):
             write_table(table, job.output[name])

@@ -8,8 +8,8 @@ from histerr.paper.tables import write_table
 from histerr.pipeline.store import RunSet
 
 with current_job() as job:
-    runs: RunSet = job.params.runs["samples"]
-    reference, n_samples = Reference.load(job.input.reference), job.params.settings["n_samples"]
+    runs: RunSet = job.params.task.runs["samples"]
+    reference, n_samples = Reference.load(job.input.reference), job.params.task.settings["n_samples"]
     energies = (block.plan.system.energy(run) for block in runs.each_block() for run in block.broken)
     deviations = measure_deviations(energies, n_samples, reference, runs.at_T0.seed)
     deviations.save(job.output.deviations)

@@ -26,15 +26,12 @@ def pilot(simulation: Simulation, max_stride: int) -> SamplingPlan:
 sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
 
 with current_job() as job:
-    batch, sampled = job.params.batch, {}
+    batch = job.params.batch
     for item in batch.items:
         if is_stored(item):  # another Snakemake may share the store
             continue
         if isinstance(item, Block):
             plan, length = item.sampling(pilot(item.simulation, batch.max_stride))
-            sampled[item.path] = sample_block(plan, item.purpose, item.runs, length)
+            save_runs(sample_block(plan, item.purpose, item.runs, length), item.path)
         else:
             pilot(item, batch.max_stride).save(item.path)
-    # Snakemake removes what a failed job has written, so no runs appear before all of them are ready.
-    for path, runs in sampled.items():
-        save_runs(runs, path)

@@ -7,6 +7,6 @@ from histerr.paper.writing.report_page import render_report
 
 with current_job() as job, written_aside(job.output[0]) as aside:
     tables = read_tables(job.input.tables)
-    images = dict(zip(job.params.exhibits, job.input.images, strict=True))
-    page = render_report(job.params.template, tables, images, job.params.settings)
+    images = dict(zip(job.params.task.exhibits, job.input.images, strict=True))
+    page = render_report(job.params.task.settings["template"], tables, images, job.params.task.settings)
     aside.write_text(page, encoding="utf-8")

@@ -30,6 +30,7 @@ properties:
   engine: {enum: [auto, lanes, tiles, scalar], default: auto}
   max_stride: {type: integer, minimum: 1, maximum: 100000, default: 1000, description: a whole number from 1 to 100000}
   overlays: {type: boolean, default: true, description: true or false}
+  layout: {enum: [report, column], default: report}
   outdir: {type: string, pattern: '^[^{}\n]+$', default: results, description: a folder's path without braces}
   compare:
     type: array

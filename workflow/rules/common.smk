@@ -1,5 +1,6 @@
 """Load and check the config, and define what the rules share."""
 
+import inspect
 import re
 import sys
 from pathlib import Path
@@ -9,34 +10,23 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 # In a checkout, the rules and their scripts use the package beside them, installed or not.
-SCRIPTS = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1] / "scripts"
+SCRIPTS = Path(inspect.getfile(inspect.currentframe())).resolve().parents[2] / "scripts"
 if (SCRIPTS / "histerr").is_dir():
     sys.path.insert(0, str(SCRIPTS))
 
-from histerr.errors import HisterrError
 from histerr.paper.exhibits import COMPARISON, CRITICAL, EXHIBITS, PAPER_FIGURES, SECTIONS
-from histerr.pipeline import cost
+from histerr.pipeline import cost, supervisor
 from histerr.pipeline.batches import missing_batches
-from histerr.pipeline.caller import study_for
-from histerr.pipeline.job_environment import prepare_job_environment
-from histerr.pipeline.outdated import Reading
-from histerr.pipeline.progress import follow
-from histerr.pipeline.reruns import code_digests
 from histerr.pipeline.scaffold import PROJECT
 from histerr.pipeline.store import Batch, is_stored
 
-prepare_job_environment()
-
-try:
-    study, config_warnings = study_for(workflow, config)
-except HisterrError as error:
-    print(f"histerr: {error}", file=sys.stderr)
-    sys.exit(1)
-
-follow(workflow, logger, study, config_warnings)
+recipes = supervisor.start(workflow, config, logger)
+# A job knows only what its recipe names, and its files are outdated when any of that changes.
+recipe = recipes.add
+study = recipes.study
 
 OUT = study.settings["outdir"]
-STUDIES = {each.settings["outdir"]: each for each in study.family}  # the main one, then those of `compare`
+STUDIES = recipes.studies  # by folder: the main one, then those of `compare`
 ENVIRONMENT = str(PROJECT / "environment.yml")
 SHORT_ANALYSIS = all(map(cost.analysis_is_short, study.family))
 ANALYSIS = {
@@ -53,19 +43,6 @@ def one_of(names):
 
 wildcard_constraints:
     out=one_of(STUDIES),
-
-
-# A job knows only what these three give it, and Snakemake reruns it when any of that changes.
-def settings(*names):
-    return Reading(lambda study: study.select(*names), STUDIES)
-
-
-def runs(*purposes):
-    return Reading(lambda study: {purpose: study.runs(purpose) for purpose in purposes}, STUDIES)
-
-
-def code(script, exhibits=(), draws=False):
-    return lambda wildcards: code_digests(script, [exhibit.module_name for exhibit in exhibits], draws)
 
 
 def sample_files(*purposes):

@@ -7,7 +7,7 @@ ESTIMATED = [out for out, each in STUDIES.items() if each.search]
 rule find_critical:
     """Runs on three small lattices, and the temperatures at which their Binder cumulants cross."""
     output:
-        update(f"{OUT}/samples/{{search}}/critical.json"),
+        f"{OUT}/samples/{{search}}/critical.json",
     log:
         f"{OUT}/logs/{{search}}.log",
     wildcard_constraints:
@@ -35,8 +35,7 @@ rule critical:
     wildcard_constraints:
         out=one_of(ESTIMATED),
     params:
-        settings=settings("search"),
-        code=code("tabulate_critical.py"),
+        task=recipe("tabulate_critical.py", settings=["search"]),
     resources:
         **LIGHT,
     localrule: True

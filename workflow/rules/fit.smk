@@ -17,8 +17,7 @@ rule fit:
     log:
         "{out}/logs/fit.log",
     params:
-        settings=settings("system", "total_tolerance", "delta_u.n", "delta_u.fit_window"),
-        code=code("fit.py"),
+        task=recipe("fit.py", settings=["system", "total_tolerance", "delta_u.n", "delta_u.fit_window"]),
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -37,8 +36,7 @@ rule compare_systems:
     log:
         "{out}/logs/compare_systems.log",
     params:
-        settings=settings("family", "compared"),  # its inputs in other folders follow the latter
-        code=code("compare_systems.py"),
+        task=recipe("compare_systems.py", settings=["family"]),
     resources:
         **LIGHT,
     localrule: True

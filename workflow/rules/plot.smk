@@ -1,4 +1,17 @@
-"""Each section of histerr/paper/exhibits.py: measure its tables, then draw its figures from tables alone."""
+"""The paper's three figures, and then the other sections of histerr/paper/exhibits.py."""
+
+FIGURE_1, FIGURE_2, FIGURE_3 = PAPER_FIGURES
+
+
+def tables_shown(*exhibits):
+    """A figure is drawn from tables alone."""
+    return tables(name for x in exhibits for name in x.makes + x.shows + x.overlays * study.settings["overlays"])
+
+
+def drawing(*exhibits):
+    settings = ["overlays", *(f"shown.{each.name}" for each in exhibits if each in EXHIBITS)]
+    settings += ["layout"] * (exhibits[0] in PAPER_FIGURES)
+    return recipe("draw.py", settings, exhibits=exhibits, draws=True)
 
 
 def reported(exhibit):
@@ -11,10 +24,69 @@ def reported(exhibit):
     )
 
 
+rule plot_weights:
+    """Figure 1: the weights W(E) of one run, at several temperatures."""
+    input:
+        tables_shown(FIGURE_1),
+    output:
+        "{out}/figures/weights.pdf",
+        reported(FIGURE_1),
+    log:
+        "{out}/logs/plot_weights.log",
+    params:
+        task=drawing(FIGURE_1),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/draw.py"
+
+
+rule plot_delta_u:
+    """Figure 2: the error ΔU against ΔT."""
+    input:
+        tables_shown(FIGURE_2),
+    output:
+        "{out}/figures/delta_u.pdf",
+        reported(FIGURE_2),
+    log:
+        "{out}/logs/plot_delta_u.log",
+    params:
+        task=drawing(FIGURE_2),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/draw.py"
+
+
+rule plot_range:
+    """Figure 3: the range of ΔT against n."""
+    input:
+        tables_shown(FIGURE_3),
+    output:
+        "{out}/figures/range.pdf",
+        reported(FIGURE_3),
+    log:
+        "{out}/logs/plot_range.log",
+    params:
+        task=drawing(FIGURE_3),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/draw.py"
+
+
 for section, exhibits in SECTIONS.items():
     made = [name for each in exhibits for name in each.makes]
-    shown = [name for each in exhibits for name in each.shows + each.overlays * study.settings["overlays"]]
-    purposes = dict.fromkeys(each.runs for each in exhibits if each.runs)
+    purposes = list(dict.fromkeys(each.runs for each in exhibits if each.runs))
     if made:
 
         rule:
@@ -28,10 +100,7 @@ for section, exhibits in SECTIONS.items():
             log:
                 f"{{out}}/logs/measure_{section}.log",
             params:
-                exhibits=exhibits,
-                settings=settings(*(name for each in exhibits for name in each.settings)),
-                runs=runs(*purposes),
-                code=code("measure.py", exhibits),
+                task=recipe("measure.py", [name for each in exhibits for name in each.settings], purposes, exhibits),
             resources:
                 **ANALYSIS,
             localrule: SHORT_ANALYSIS
@@ -40,24 +109,24 @@ for section, exhibits in SECTIONS.items():
             script:
                 "../../scripts/measure.py"
 
-    rule:
-        name:
-            f"plot_{section}"
-        input:
-            tables(made + shown),
-        output:
-            **{f"{each.name}_pdf": f"{{out}}/figures/{each.name}.pdf" for each in exhibits},
-            **{f"{each.name}_png": reported(each) for each in exhibits},
-        log:
-            f"{{out}}/logs/plot_{section}.log",
-        params:
-            exhibits=exhibits,
-            settings=settings("overlays", *(f"shown.{each.name}" for each in exhibits if each in EXHIBITS)),
-            code=code("draw.py", exhibits, draws=True),
-        resources:
-            **LIGHT,
-        localrule: True
-        conda:
-            ENVIRONMENT
-        script:
-            "../../scripts/draw.py"
+    if others := [each for each in exhibits if each not in PAPER_FIGURES]:
+
+        rule:
+            name:
+                f"plot_{section}"
+            input:
+                tables_shown(*others),
+            output:
+                figures(others, "{out}", ["pdf"]),
+                [reported(each) for each in others],
+            log:
+                f"{{out}}/logs/plot_{section}.log",
+            params:
+                task=drawing(*others),
+            resources:
+                **LIGHT,
+            localrule: True
+            conda:
+                ENVIRONMENT
+            script:
+                "../../scripts/draw.py"

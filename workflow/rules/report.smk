@@ -10,8 +10,7 @@ rule judge:
     log:
         "{out}/logs/judge.log",
     params:
-        settings=settings("shown"),
-        code=code("judge.py", EXHIBITS),
+        task=recipe("judge.py", settings=["shown"], exhibits=EXHIBITS),
     resources:
         **LIGHT,
     localrule: True
@@ -31,10 +30,12 @@ rule report_page:
     log:
         "{out}/logs/report_page.log",
     params:
-        template=lambda wildcards: (PROJECT / "workflow/report/report.html.j2").read_text(encoding="utf-8"),
-        exhibits=study.exhibits,
-        settings=settings("everything", "subject", "cautions", "searches"),
-        code=code("write_report.py", study.exhibits, draws=True),
+        task=recipe(
+            "write_report.py",
+            settings=["template", "everything", "subject", "cautions", "searches", "commit"],
+            exhibits=study.exhibits,
+            draws=True,
+        ),
     resources:
         **LIGHT,
     localrule: True

@@ -11,9 +11,7 @@ rule reference:
     log:
         "{out}/logs/reference.log",
     params:
-        settings=settings("delta_u.span"),
-        runs=runs("reference"),
-        code=code("join_reference.py"),
+        task=recipe("join_reference.py", settings=["delta_u.span"], runs=["reference"]),
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS
@@ -35,9 +33,7 @@ rule reweight:
     log:
         "{out}/logs/reweight.log",
     params:
-        settings=settings("n_samples"),
-        runs=runs("samples"),
-        code=code("reweight_runs.py"),
+        task=recipe("reweight_runs.py", settings=["n_samples"], runs=["samples"]),
     resources:
         **ANALYSIS,
     localrule: SHORT_ANALYSIS

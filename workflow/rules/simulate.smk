@@ -1,7 +1,7 @@
 """The Monte Carlo runs. A pilot finds the burn-in and the stride, and then blocks of runs are sampled.
 
 Samples are made once. There are rules only for the files that are missing, so to Snakemake a stored file is
-raw data, which no flag and no edit makes it delete or redo.
+raw data, which no flag and no edit makes it redo. pipeline/supervisor.py keeps those of a job that fails.
 """
 
 BATCHES = missing_batches(study)
@@ -30,7 +30,7 @@ for name in ["", *BATCHES]:
         input:
             of_batch(name, lambda batch, _: batch.needs),
         output:
-            [update(path) for path in paths],
+            paths,
         log:
             f"{OUT}/logs/simulate_{name}.log" if name else f"{OUT}/logs/{{block}}.log",
         params:

@@ -6,43 +6,39 @@ from typing import Any
 from histerr.errors import HisterrError
 from histerr.pipeline.config import idle_keys, layer, load_settings, read_schema, suggestion
 from histerr.pipeline.config_file import Layer, read_config, typed_values
+from histerr.pipeline.snakemake_internals import Caller
 from histerr.pipeline.study import Study
 
 IN_SNAKEFILE = "the Snakefile's config"
 
 
-def study_for(workflow: Any, config: dict[str, Any]) -> tuple[Study, list[str]]:
+def study_for(caller: Caller, config: dict[str, Any]) -> tuple[Study, list[str]]:
     """The study, and warnings. Outside a module, `config` gains the settings and loses nothing."""
-    # Not `configfile:`, which stops at UTF-16 with a traceback and takes a duplicate key in silence.
-    modifier, warnings = workflow.modifier, list[str]()
-    if modifier.skip_configfile:  # a module that was given a config
-        study = Study(load_settings([layer(config, "the module's config")]))
+    if caller.is_module:
+        study, warnings = Study(load_settings([layer(config, "the module's config")])), list[str]()
     else:
-        file = Path("config.yaml") if Path("config.yaml").exists() else Path(workflow.basedir, "config.yaml")
-        layers, written = [read_config(file)], typed_values(file)
-        from_flags = workflow.config_settings.overwrite_config
-        assigned = {key: value for key, value in config.items() if value != (written | from_flags).get(key)}
-        layers += [
-            _histerrs_part(assigned),
-            *map(read_config, workflow.overwrite_configfiles),
-            layer(workflow.config_settings.config, "--config"),
-        ]
-        study = Study(load_settings(layers))
-        settings = study.settings
-        warnings += [
-            f"{IN_SNAKEFILE} has the key {key}. If you did not mean {meant}, add {key} to own_keys."
-            for key in assigned
-            if key not in settings
-            and key not in settings["own_keys"]
-            and (meant := suggestion(key, settings))
-        ]
-        config.update(written | config | settings)
-
+        study, warnings = _study_from_files(caller, config)
     # The store finds its files by their real paths, so Snakemake must not move them.
-    inside = study.path("samples")
-    if modifier.path_modifier.replace_prefix(inside) != inside:
+    if caller.relocated(study.path("samples")) != study.path("samples"):
         raise HisterrError("Give this module an outdir in its config, in place of a prefix.")
     return study, [*warnings, *idle_keys(study.settings)]
+
+
+def _study_from_files(caller: Caller, config: dict[str, Any]) -> tuple[Study, list[str]]:
+    # Not `configfile:`, which stops at UTF-16 with a traceback and takes a duplicate key in silence.
+    file = Path("config.yaml") if Path("config.yaml").exists() else Path(caller.folder, "config.yaml")
+    first, written = read_config(file), typed_values(file)
+    assigned = {key: value for key, value in config.items() if value != (written | caller.overrides).get(key)}
+    later = [*map(read_config, caller.config_files), layer(caller.config, "--config")]
+    study = Study(load_settings([first, _histerrs_part(assigned), *later]))
+    settings = study.settings
+    warnings = [
+        f"{IN_SNAKEFILE} has the key {key}. If you did not mean {meant}, add {key} to own_keys."
+        for key in assigned
+        if key not in settings and key not in settings["own_keys"] and (meant := suggestion(key, settings))
+    ]
+    config.update(written | config | settings)
+    return study, warnings
 
 
 def _histerrs_part(assigned: dict[str, Any]) -> Layer:

@@ -1,5 +1,6 @@
 """Turn config files and --config into checked settings, before any job starts."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,7 +26,7 @@ NUMBER = re.compile(r"[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 MAX_TOTAL_SAMPLES = 10**10
 PAPERS_SITES = 32**2  # in Figure 1. A cell of several sites gets twice as many.
-SHARED_KEYS = ("outdir", "compare", "own_keys", "overlays")  # by the entries of `compare`
+SHARED_KEYS = ("outdir", "compare", "own_keys", "overlays", "layout")  # by the entries of `compare`
 SYMBOLS = {"l": "size", "n": "n_samples", "q": "states", "t": "T0", "temperature": "T0"}  # the paper's names
 
 
@@ -167,6 +168,9 @@ def _checked_section(
             except CellError as error:
                 problems.append(f"{_place_in_cell(error, raw, places)}: {error}")
             continue
+        if name in ("size", "lattice") and isinstance(raw, list) and raw:
+            problems.append(f"{places[name]}: {name} takes one value. {_as_comparison(name, raw)}")
+            continue
         settings[key] = _coerce(raw, rule)
         if not Draft202012Validator(rule).is_valid(settings[key]):
             allowed = rule.get("description") or f"one of {', '.join(rule['enum'])}"
@@ -184,6 +188,12 @@ def _checked_section(
             )
             problems.append(f"{places[name]}: {name} is {shown}. It must be {allowed}.{comma}")
     return settings
+
+
+def _as_comparison(key: str, values: list[Any]) -> str:
+    first, *others = (json.dumps(x) if isinstance(x, Mapping) else x for x in values)
+    lines = [f"{key}: {first}", *["compare:"] * bool(others), *(f"  - {{{key}: {x}}}" for x in others)]
+    return "\n".join(["To compare several, write:" if others else "Write:", *lines])
 
 
 def _inner_keys(name: str, rule: Settings) -> Iterable[str]:

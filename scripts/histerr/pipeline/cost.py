@@ -83,9 +83,7 @@ def batch_seconds(batch: Batch) -> float:
 
 
 def batch_megabytes(batch: Batch) -> int:
-    """Its blocks are all kept until the last is ready."""
-    kept = sum(8 * len(item.runs) * item.length for item in batch.items[:-1] if isinstance(item, Block))
-    return max(map(sampling_megabytes, batch.items)) + math.ceil(kept / 1e6)
+    return max(map(sampling_megabytes, batch.items))
 
 
 def runtime_minutes(seconds: float, attempt: int) -> int:

@@ -1,7 +1,8 @@
-"""The lines that a run starts with: the system, what is stored, and how long the rest will take."""
+"""What a run says: first the system and how long it will take, and last the results and every warning."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from histerr.critical.point import Search, ladder
@@ -81,3 +82,25 @@ def plan(
         yield f"Expected time: about {elapsed} on {where}."
     if pace * sum(map(cost.sampling_seconds, items)) >= LONG_RUN:
         yield " ".join([*_shorter_runs(study, pace), "Finished files are kept if you stop."])
+
+
+def closing(study: Study, made: Collection[str], warnings: Iterable[str]) -> Iterator[str]:
+    """`made` has the files that the run has brought up to date. No other file is read."""
+    # These need pandas, which planning does not.
+    from histerr.paper.tables import read_tables
+    from histerr.paper.writing.result_lines import SUMMARIZED, result_lines, table_warnings
+
+    warnings = [*warnings, *study.cautions, *(each.note() for each in study.searches if is_stored(each))]
+    for each in study.family:
+        paths = [each.path(f"tables/{name}.csv") for name in SUMMARIZED]
+        if all(path in made and Path(path).exists() for path in paths):
+            tables = read_tables(paths)
+            yield from result_lines(tables) if each is study else ()
+            warnings += [
+                (f"{each.subject}. " if each is not study else "") + text for text in table_warnings(tables)
+            ]
+    yield from (f"Note: {text}" for text in warnings)
+    if study.path("report.html") in made:
+        yield f"The report is {study.path('report.html')}"
+    elif any(path.startswith(study.path("figures/")) for path in made):
+        yield f"The figures are in {study.path('figures')}"

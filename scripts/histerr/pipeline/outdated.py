@@ -1,76 +1,85 @@
-"""Keep the results of earlier settings from passing for current ones."""
+"""Leave in `outdir` only the results that belong to the config. No file but the workflow's own is touched."""
 
-from collections.abc import Callable, Collection, Iterator
+import re
+import shutil
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from tempfile import TemporaryFile
 
 import yaml
 
-from histerr.errors import HisterrError
-from histerr.files import written_aside
-from histerr.pipeline.config import Settings
+from histerr.files import writing, written_aside
+from histerr.pipeline.checksums import LIST, RECEIPTS, listing
+from histerr.pipeline.recipes import Recipes
 from histerr.pipeline.study import Study
 
-RECORD = "settings.yaml"
+SETTINGS = "settings.yaml"
 HEADING = "# The settings that the results in this folder were made with. The workflow writes this file.\n"
 NOT_RECORDED = ("outdir", "own_keys", "max_stride")  # they change no result
+ENTRY = re.compile(r"(ising|potts)[\w-]+-L\d+(-\d+)?")  # the folder of an entry of `compare`
 
 
-class Reading:
-    """A rule's parameter that follows from the study. Snakemake calls it with a job's wildcards."""
-
-    def __init__(self, of_study: Callable[[Study], Any], studies: dict[str, Study]) -> None:
-        self.of_study, self.studies = of_study, studies
-
-    def __call__(self, wildcards: Any) -> Any:
-        return self.of_study(self.studies[wildcards.out])
+def _present(recipes: Recipes) -> list[str]:
+    return [path for path in recipes.makers if Path(path).is_file()]
 
 
-class Rule(NamedTuple):
-    """Its files are named as they lie in a study's folder."""
-
-    inputs: set[str]
-    outputs: set[str]
-    readings: list[Reading]
+def outdated_files(recipes: Recipes) -> list[str]:
+    return [each.path for each in recipes.products(_present(recipes)) if not each.is_current()]
 
 
-def _affected(rules: Collection[Rule], before: Settings, study: Study) -> set[str]:
-    """The files that the change of settings reaches, through a rule that reads them or through its inputs."""
-    try:
-        earlier = Study(before | {key: study.settings[key] for key in NOT_RECORDED}, study.main.root)
-        reached = [
-            rule for rule in rules if any(x.of_study(earlier) != x.of_study(study) for x in rule.readings)
-        ]
-    except (HisterrError, LookupError, TypeError, ValueError, AttributeError):  # no record, or a damaged one
-        reached = list(rules)
-    files: set[str] = set()
-    while reached:
-        files.update(*(rule.outputs for rule in reached))
-        reached = [rule for rule in rules if rule.inputs & files and not rule.outputs <= files]
-    return files
+def check_writable(study: Study) -> None:
+    folder = Path(study.settings["outdir"])
+    with writing(f"into {folder}, the outdir"):
+        (folder / RECEIPTS).mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
 
 
-def set_aside_outdated(study: Study, rules: Collection[Rule], current: Collection[str]) -> Iterator[str]:
-    """Move to outdated/ each result that new settings affect, unless Snakemake finds it `current`.
+def _move_aside(path: Path, folder: Path) -> bool:
+    """Into the folder's outdated/. Whether it was a result, and not just a work file."""
+    aside = folder / "outdated" / path.relative_to(folder)
+    with writing(aside), suppress(FileNotFoundError):  # another run may have moved it
+        if path.parent.name in ("work", "logs"):
+            path.unlink()
+            return False
+        aside.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(aside)
+    return True
 
-    This happens before any job runs, so it also holds if the run fails.
-    """
-    for each in study.family:
-        folder = Path(each.settings["outdir"])
-        settings = {key: value for key, value in each.settings.items() if key not in NOT_RECORDED}
-        before = {}
-        with suppress(OSError, ValueError, TypeError, yaml.YAMLError):
-            before = dict(yaml.safe_load((folder / RECORD).read_bytes()))
-        if before == settings:
+
+def _clear_former_entries(recipes: Recipes) -> Iterator[bool]:
+    out = Path(recipes.study.settings["outdir"])
+    names = {path.removeprefix(f"{step.folder}/") for path, step in recipes.makers.items()}
+    for folder in out.glob("compare/*/"):
+        is_former = folder not in map(Path, recipes.studies) and ENTRY.fullmatch(folder.name)
+        if is_former and not (folder / "samples").exists():  # with samples, it is a study in its own right
+            ours = [*names, *(f"outdated/{name}" for name in names), SETTINGS, LIST]
+            for path in [*(folder / name for name in ours), *folder.glob("logs/*.log")]:
+                yield path.is_file() and _move_aside(path, out)
+            shutil.rmtree(folder / RECEIPTS, ignore_errors=True)
+            for inner in [*sorted(folder.glob("**/"), reverse=True), folder.parent]:
+                with suppress(OSError):  # it holds a file of the user's
+                    inner.rmdir()
+
+
+def _update(path: Path, text: str) -> None:
+    if not (path.is_file() and path.read_bytes() == text.encode()):
+        with written_aside(path) as aside:
+            aside.write_bytes(text.encode())
+
+
+def tidy(recipes: Recipes) -> Iterator[str]:
+    """Set aside what is outdated, and only then record the settings and the checksums of what is left."""
+    moved = sum(_move_aside(Path(x), Path(recipes.makers[x].folder)) for x in outdated_files(recipes))
+    moved += sum(_clear_former_entries(recipes))
+    left = recipes.products(_present(recipes))
+    for folder, study in recipes.studies.items():
+        if not Path(folder).is_dir():
             continue
-        names = [name for name in _affected(rules, before, each) if not name.startswith("work/")]
-        moved = [name for name in names if each.path(name) not in current and (folder / name).is_file()]
-        for name in moved:
-            (folder / "outdated" / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).replace(folder / "outdated" / name)
-        folder.mkdir(parents=True, exist_ok=True)
-        with written_aside(folder / RECORD) as aside:
-            aside.write_text(HEADING + yaml.safe_dump(settings, sort_keys=False, default_flow_style=None))
-        if moved:
-            yield f"{len(moved)} results of earlier settings were moved to {folder}/outdated."
+        settings = {key: value for key, value in study.settings.items() if key not in NOT_RECORDED}
+        text = yaml.safe_dump(settings, sort_keys=False, default_flow_style=None)
+        _update(Path(folder, SETTINGS), HEADING + text)
+        _update(Path(folder, LIST), listing(each for each in left if each.folder == folder))
+    if moved:
+        were = "1 result was" if moved == 1 else f"{moved} results were"
+        yield f"{were} not made by this config and code, and went to {recipes.study.path('outdated')}."

@@ -1,5 +1,8 @@
 """Where the workflow's files are, and `histerr init`."""
 
+import shutil
+import subprocess
+from functools import cache
 from pathlib import Path
 
 from histerr.errors import HisterrError
@@ -30,6 +33,20 @@ rule default:
 def snakefile() -> str:
     """The path of the workflow's Snakefile, for another Snakefile to include."""
     return str(PROJECT / "Snakefile")
+
+
+@cache
+def commit() -> str:
+    """The commit of histerr's code, if it runs from a checkout, and else nothing."""
+
+    def git(*arguments: str) -> str:
+        return subprocess.run(["git", *arguments], cwd=PROJECT, capture_output=True, text=True).stdout.strip()
+
+    if not ((PROJECT / ".git").exists() and shutil.which("git")):
+        return ""
+    name = git("rev-parse", "--verify", "--quiet", "--short=10", "HEAD")
+    edits = git("--no-optional-locks", "status", "--porcelain", "Snakefile", "scripts", "workflow")
+    return f"{name}, with edits" if name and edits else name
 
 
 def create_project(folder: Path) -> list[Path]:

@@ -177,6 +177,12 @@ class RunSet:
     def files(self) -> list[str]:
         return [*self.at_T0.T0_files, self.at_T0.path, *(block.path for block in self.blocks)]
 
+    def identity(self) -> list[object]:
+        """What decides its samples, whichever files hold them."""
+        own = self.at_T0
+        blocks = [(x.simulation.step, x.purpose, x.runs, x.length) for x in self.blocks]
+        return [own.system, own.T, own.folder.removeprefix(own.root), blocks, self.count]
+
     def each_block(self) -> Iterator[Runs]:
         for block in self.blocks:
             yield join_runs([block.read()], self.count and self.count - block.runs.start)

@@ -1,15 +1,17 @@
 """The simulations that a config calls for, and which of them are still to be made."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from histerr.critical.point import Search, ladder
 from histerr.errors import HisterrError
 from histerr.paper.exhibits import COMPARISON, CRITICAL, EXHIBITS, PAPER_FIGURES, Exhibit, Member, Subject
 from histerr.paper.grid import CORRELATED_SAMPLES, reference_length
 from histerr.pipeline.config import Settings, merged, system_of
+from histerr.pipeline.scaffold import PROJECT, commit
 from histerr.pipeline.store import Block, Item, RunSet, Simulation, Step, folder_name, is_stored
 from histerr.simulation.engines.choice import choose_engine, former_choices
 from histerr.simulation.models import System
@@ -100,21 +102,23 @@ class Study:
 
         A name may also be that of something below, which follows from the settings.
         """
-        known: Settings = self.settings | {
-            "system": self.system,
-            "total_tolerance": self.tolerance,
-            "shown": {exhibit.name: self._shown(exhibit) for exhibit in EXHIBITS},
-            "subject": self.subject,
-            "search": self.search,
-            "searches": self.searches,
-            "cautions": self.cautions,
-            "family": list(self._members()),
-            "compared": [each.settings for each in self.compared],
-            "everything": self.settings,
+        derived: dict[str, Callable[[], object]] = {
+            "system": lambda: self.system,
+            "total_tolerance": lambda: self.tolerance,
+            "shown": lambda: {exhibit.name: self._shown(exhibit) for exhibit in EXHIBITS},
+            "subject": lambda: self.subject,
+            "search": lambda: self.search,
+            "searches": lambda: self.searches,
+            "cautions": lambda: self.cautions,
+            "family": lambda: list(self._members()),
+            "everything": lambda: self.settings,
+            "template": lambda: (PROJECT / "workflow/report/report.html.j2").read_text(encoding="utf-8"),
+            "commit": commit,
         }
         chosen: Settings = {}
         for section, _, key in (name.partition(".") for name in names):
-            chosen = merged(chosen, {section: {key: known[section][key]} if key else known[section]})
+            value: Any = derived[section]() if section in derived else self.settings[section]
+            chosen = merged(chosen, {section: {key: value[key]} if key else value})
         return chosen
 
     def path(self, name: str) -> str:
