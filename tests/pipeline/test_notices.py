@@ -3,7 +3,7 @@ import re
 import pytest
 
 from histerr.pipeline import cost, notices
-from histerr.pipeline.clock import Clock
+from histerr.pipeline.progress import Clock
 from projects import store, study_of
 
 

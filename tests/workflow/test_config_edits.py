@@ -14,13 +14,14 @@ def section(name):
     return {f"measure_{name}", f"plot_{name}", "judge"}
 
 
-FITS = {"fit", "plot_range", *section("criterion")}
+FITS = {"fit", "plot_delta_u", "plot_range", *section("criterion")}
 SAMPLES = {"reweight", *FITS, *section("errors")}
 REFERENCE = {"reference", *SAMPLES}
 SYSTEM = {*REFERENCE, *section("weights")}
 EVERYTHING = {*SYSTEM, *section("examples")}
 DRAWING = {rule for rule in EVERYTHING if rule.startswith("plot_")}
-ENTRY = {"reference", "reweight", "fit", "measure_weights", "plot_weights", "plot_range"}  # in its own folder
+PAPERS = {"plot_weights", "plot_delta_u", "plot_range"}
+ENTRY = {"reference", "reweight", "fit", "measure_weights", *PAPERS}  # in its own folder
 # The new value, the analysis that it reaches, and whether it takes new samples
 EDITS = {
     "model": ("potts", SYSTEM, True),
@@ -35,6 +36,7 @@ EDITS = {
     "engine": ("tiles", REFERENCE, True),
     "max_stride": (500, set(), False),
     "overlays": (False, DRAWING, False),
+    "layout": ("column", PAPERS, False),
     "outdir": ("elsewhere", EVERYTHING, True),
     "compare": ([{"tolerance": 0.05}], {*ENTRY, "compare_systems", "plot_compare"}, False),
     "own_keys": (["mine"], set(), False),

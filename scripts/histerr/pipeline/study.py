@@ -147,7 +147,9 @@ class Study:
         for study, label in zip(self.family, labels, strict=True):
             folder = Path(study.settings["outdir"]).relative_to(self.settings["outdir"])
             suffix = f" ({folder.name})" if study is not self and labels.count(label) > 1 else ""
-            yield Member(study.subject, suffix, folder.as_posix(), study.tolerance, study.system.sites)
+            yield Member(
+                study.subject, suffix, folder.as_posix(), study.tolerance, study.system.sites, study.system
+            )
 
     @property
     def cautions(self) -> list[str]:

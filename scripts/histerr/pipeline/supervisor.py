@@ -89,7 +89,7 @@ class Supervisor:
     def planned(self, plan: Plan) -> None:
         if plan.locked or not self.caller.is_main_process:
             return
-        seconds = {}
+        seconds: dict[int, float] = {}
         for recipes, warnings in self.studies.items():
             study = recipes.study
             inside = study.path("samples/")
