@@ -60,6 +60,8 @@ class Effect(Enum):
     SWAPS = auto()
     OUTSIDE = auto()  # an energy acts, but is printed apart from the others
     INSIDE = auto()  # one is in the potential energy, but in none of its usual terms
+    APART = auto()  # as OUTSIDE, but no setting brings it into the potential energy
+    JUMP = auto()  # of the printed energy, which the forces do not feel
     AVERAGES = auto()
     MAYBE_AVERAGES = auto()
     NO_UNIT = auto()
@@ -70,11 +72,13 @@ class Departure(NamedTuple):
     effect: Effect
     sign: str  # a clause, such as "fix 3 (viscous) is active"
     column: str = ""  # the one that it concerns, if not all
+    cure: str = ""  # if it has a better one than its effect has in general
+    is_slight: bool = False  # it is worth a note, but leaves the run trusted
 
     @property
     def spoils_rows(self) -> bool:
         """Whether no choice of columns or options can mend it."""
-        return not self.column and self.effect not in (Effect.NO_UNIT, Effect.UNSEEN, Effect.NAMED_BIAS)
+        return not (self.column or self.is_slight or self.effect in (Effect.NO_UNIT, Effect.NAMED_BIAS))
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,7 @@ class Stage:
     # The set pressure, as the factor that turns the file's volume into its energy. NaN if it is not known.
     pressure: float | None = None
     mu: float | None = None  # the set chemical potential, if particles come and go. NaN if it is not known.
+    potentials: tuple[float, ...] = ()  # the chemical potentials that a header lists, if several
     particles: int = 0  # if the file says how many there are
     all_move: bool = True  # else the kinetic energy may include that of atoms which stand still
     atoms: int = 1  # by which the program divided the columns that `per_atom` names

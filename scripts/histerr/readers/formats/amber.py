@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from histerr.readers.columns import Request
 from histerr.readers.delimited.row_format import CUT
 from histerr.readers.source import OpenFile
@@ -15,6 +17,7 @@ from histerr.readers.whole_tables import MINIMIZATION, LogTable, from_log, numbe
 
 NAME = "AMBER"
 SUMMARY, SECOND_REGION = "averages or fluctuations, not a sample", "same step for the second TI region"
+SOFT_CORE = "SC_EPtot"  # the column in which we sum that of the TI regions
 
 _BANNER = re.compile(r"\s*Amber\s+\d+\s+(PMEMD|SANDER)")
 _STEP = re.compile(r"\s*NSTEP\s*=.*TIME\(PS\)")
@@ -34,12 +37,14 @@ _HARMLESS = re.compile(
     r"|ntf|(es_|vdw_)?cut(off|_inner)?|fswitch|(int|ext)diel|dielc|sc(ee|nb)|ipol|ips|lj1264|ifqnt|igb|gbsa"
     r"|alpb|arad|saltcon|rgbmax|offset|surften|ntr|restraint_wt|nmropt|pencut|ivcap|fcap|cutcap|[xyz]cap"
     # One alchemical state
-    r"|icfe|ifsc|[ck]lambda|sc(alpha|beta)|logdvdl|ifmbar|m?bar_\w+|tishake|gti_\w+|aces26"
+    r"|icfe|ifsc|[ck]lambda|sc(alpha|beta|eeorder)|logdvdl|ifmbar|m?bar_\w+|tishake|gti_\w+|aces26"
     # Parameters of methods that another flag turns on
     r"|(ethresh|alpha)[dp](_w)?|scaledmd_lambda|solv(ph|e)|ntcnst(ph|e)|ntrelaxe?|gamma_ten|ninterface|tgt\w+"
 )
 # AMBER cuts long lines when it echoes the input. These flags show in its own report too.
 _REPORTED = {"csurften", "icnstph", "icnste", "numexchg", "dynlmb", "tgtmdfrc", "isgld", "jar"}
+_REPORTED |= {"ifvari", "vsolv"}  # of other namelists: restraints that move, and QM solvent that is exchanged
+_LARGEST = {"imin": 1, "ntp": 3}  # beyond these, a stored trajectory is read or the box is driven to a size
 _BIASES = {"iamd", "igamd", "w_amd", "scaledmd", "plumed"}
 _SUMMARY = re.compile(r"A V E R A G E S|R M S  F L U C|AVERAGES OVER")
 
@@ -54,9 +59,13 @@ def read(file: OpenFile, request: Request) -> Table:
     stages: tuple[float, Stage, Stage] | None = None  # None while the settings are being read
     block: dict[str, str] = {}
     start, is_summary, previous = 0, False, ("", "")
+    soft_cores: dict[int, list[float]] = {}  # of each region, by the line of the step
+    regions: list[float] = []  # those of the block that has just ended
     for line_number, line in file.lines():
         if block and ("=" not in line or _STEP.match(line)):
             step = block["NSTEP"], block.get("TIME(PS)", "")
+            if is_summary or step != previous:
+                regions = []
             if is_summary or step == previous:
                 ledger.add(SUMMARY if is_summary else SECOND_REGION, start)
             elif "EPtot" not in block or not (line.lstrip().startswith("--") or "RESTRAINT" in block):
@@ -67,11 +76,14 @@ def read(file: OpenFile, request: Request) -> Table:
                 if not tables or (tables[-1].names, tables[-1].stage) != (list(block), stage):
                     tables.append(LogTable(list(block), stage))
                 tables[-1].add(start, list(block.values()))
+                soft_cores[start] = regions
             block, is_summary, previous = {}, False, step
         if _STEP.match(line):
             block, start = {"NSTEP": ""} | dict(_FIELD.findall(line)), line_number
         elif block:
             block |= _FIELD.findall(line)
+        elif match := re.search(rf"{SOFT_CORE}\s*=\s*(\S+)\s*\n", line):
+            regions.append(number(match[1]))
         elif _SUMMARY.search(line):
             is_summary = True
         elif _BANNER.match(line):
@@ -82,9 +94,22 @@ def read(file: OpenFile, request: Request) -> Table:
             preamble.append(line.partition("!")[0].rstrip() + "\n")
     if block:
         ledger.add(CUT, start)
+    tables = [_with_soft_core(table, soft_cores, ledger) for table in tables]
     table = from_log(tables, ledger, request, usual=("EPtot",))
     table.unit = KCAL_PER_MOL
     return table
+
+
+def _with_soft_core(table: LogTable, soft_cores: dict[int, list[float]], ledger: Ledger) -> LogTable:
+    lines = np.concatenate(table.lines)
+    counts = np.array([len(soft_cores[line]) for line in lines])
+    if not counts.any():
+        return table
+    is_whole, whole = counts == counts.max(), LogTable([*table.names, SOFT_CORE], table.stage)
+    rows = np.column_stack([np.concatenate(table.rows), [sum(soft_cores[line]) for line in lines]])
+    whole.extend(lines[is_whole], rows[is_whole])
+    ledger.add(CUT, lines[~is_whole])
+    return whole
 
 
 def _settings(text: str) -> dict[str, float]:
@@ -116,8 +141,13 @@ def _stages(preamble: str) -> tuple[float, Stage, Stage]:
     departures = [
         Departure(Effect.BIAS if name in _BIASES else Effect.UNKNOWN, f"{name} = {value:g} is set")
         for name, value in settings.items()
-        if value and (name in _REPORTED | _BIASES or (name in given and not _HARMLESS.fullmatch(name)))
+        if value > _LARGEST.get(name, math.inf)
+        or (value and (name in _REPORTED | _BIASES or (name in given and not _HARMLESS.fullmatch(name))))
     ]
+    for card in filter(re.compile("(DIS|ANG|TOR)AV[EI]").fullmatch, schedules):
+        departures.append(Departure(Effect.UNKNOWN, f"the &wt card {card} averages restraints over time"))
+    if settings.get("ifsc"):
+        departures.append(Departure(Effect.APART, "the soft-core atoms (ifsc)", SOFT_CORE))
     ramps = [Departure(Effect.DRIFT, f"a &wt card changes {x}") for x in schedules if len(schedules[x]) > 1]
     departures += _about_baths(settings)
     # With a schedule, the measured temperature must decide.
@@ -137,8 +167,8 @@ def _about_baths(settings: dict[str, float]) -> Iterator[Departure]:
         thermostat = None
     if thermostat == 0:
         yield Departure(Effect.NO_BATH, "ntt is 0")
-    elif thermostat == 3 and settings.get("gamma_ln") == 0:
-        yield Departure(Effect.NO_BATH, "gamma_ln is 0")
+    elif settings.get(rate := {None: "therm_par", 2: "vrand", 3: "gamma_ln"}.get(thermostat, "")) == 0:
+        yield Departure(Effect.NO_BATH, f"{rate} is 0")
     elif thermostat == 1:
         yield Departure(Effect.THERMOSTAT, "ntt = 1 chooses Berendsen's")
     elif thermostat not in (None, 2, 3, 11):  # Andersen, Langevin and Bussi

@@ -152,10 +152,12 @@ class _Log:
         script, normalized = self.script, self.script.normalized
         if script.style is None and (found := _style_by_kinetic(table, script.atoms)):
             script.style, normalized = found
-        table.stage = script.stage()
+        table.stage = script.stage(table.parts("Temp")[0][0] if len(table) else math.nan)
         if len(table) and (_looks_normalized(table) if normalized is None else normalized):
             own = {f"f_{fix.name}" for fix in script.fixes.values() if fix.adds_energy}
             _undo_norm(table, own | set(filter(_EXTENSIVE.fullmatch, table.names)), script.atoms)
+        for part in [] if script.has_thermal_velocities else table.parts("Temp"):
+            part[:] = 0  # else it would contradict the set temperature, or pass for it
         self.tables.append(table)
         self.units.update(filter(None, [self.script.unit]))
         if self.script.minimizing:

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 from histerr.readers.stages import Departure, Effect
 from histerr.readers.whole_tables import number
@@ -17,16 +17,17 @@ _OBSERVES = (
 _CONSTRAINS = r"shake|rattle|enforce2d|lineforce|planeforce|wall/reflect|setforce"
 _COMPLETES_MODEL = r"qeq/.*|acks2/.*|qtpie/.*|cmap|amoeba/(pi|bi)torsion"  # these are in PotEng by default
 _ADDS_ENERGY = (  # which is in PotEng only after `fix_modify ID energy yes`
-    r"spring(/self|/chunk)?|restrain|indent|addforce|efield(/tip4p)?|gravity"
-    r"|wall/(lj93|lj126|lj1043|colloid|harmonic|morse|table|lepton|region|ees)"
+    r"spring(/self|/chunk)?|restrain|indent|addforce|efield(/tip4p)?|gravity|rhok"
+    r"|wall/(lj93|lj126|lj1043|colloid|harmonic(/outside)?|morse|table|lepton|region(/ees)?|ees)"
 )
 _SHAPES = "(/(a?sphere|body|line|tri))?"
 _NOSE_HOOVER = rf"(nvt|npt|nph){_SHAPES}|rigid(/(nve|nvt|npt|nph))?(/small)?"
-_INTEGRATES = rf"nve{_SHAPES}|{_NOSE_HOOVER}"
+_INTEGRATES = rf"nve{_SHAPES}|{_NOSE_HOOVER}|gl[de]|ffl|gjf|brownian{_SHAPES}"
 # The places of the set temperatures among the arguments
 _TEMPERATURES = dict.fromkeys(["langevin", "gjf", "gld", "temp/csvr", "temp/csld", "temp/berendsen"], (0, 1))
-_TEMPERATURES |= {"temp/rescale": (1, 2), "ffl": (1, 2)}
-_SINGLE_TEMPERATURE = {"brownian": 0, "brownian/sphere": 0, "gcmc": 5, "atom/swap": 3}
+_TEMPERATURES |= dict.fromkeys(["temp/rescale", "ffl", "gle"], (1, 2))
+_SINGLE_TEMPERATURE = {"gcmc": 5, "hmc": 2, "atom/swap": 3, "mol/swap": 5}
+_SINGLE_TEMPERATURE |= dict.fromkeys(["brownian", "brownian/sphere", "brownian/asphere"], 0)
 _BATHS = "|".join([*_TEMPERATURES, *_SINGLE_TEMPERATURE, "press/langevin"])
 _KNOWN = "|".join([_OBSERVES, _CONSTRAINS, _COMPLETES_MODEL, _ADDS_ENERGY, _INTEGRATES, _BATHS])
 # Not needed to withhold trust, only to say more of the cause
@@ -37,6 +38,15 @@ _HARMFUL = {
     "deform.*|nvt/sllod|heat|ehex|thermal/conductivity|viscosity": Effect.DRIFT,
     "smd|deposit|evaporate|adapt|move": Effect.DRIFT,
 }
+# A known style keeps the weight only as it is usually used: the styles, a pattern in the arguments, its harm
+_MISUSES = [
+    ("addforce", r"every (?!1\b)", "applies its force only on some steps"),
+    ("addforce|efield.*|setforce", "region ", "acts only in a region, at whose edge no energy describes it"),
+    ("gcmc", r"tfac_insert (?!1\.?0*(\s|$))", "inserts atoms at another temperature"),
+    ("gle", "noneq ", "draws its noise from a matrix that is not the thermal one"),
+    ("brownian.*", "rng none", "has no noise"),
+    ("reax.*/species", "delete ", "deletes molecules"),
+]
 _AXES, _SHEARS = ("iso", "aniso", "tri", "x", "y", "z"), ("xy", "xz", "yz")
 
 
@@ -47,6 +57,7 @@ class Fix:
     style: str
     arguments: list[str]
     modified: dict[str, str] = field(default_factory=dict)  # by `fix_modify`
+    first_temperature: float | None = None  # as measured when its first run began
 
     def __str__(self) -> str:
         return f"fix {self.name} ({self.style})"
@@ -74,9 +85,15 @@ class Fix:
     def temperatures(self) -> list[float]:
         """At the start of the run and at its end. NaN stands for a formula."""
         if self.is_(f"{_NOSE_HOOVER}|press/langevin"):
-            return self.after(("temp", "langevin"), 2)
+            return self.after(("temp", "langevin"), 2) or [0.0] * (self.style == "press/langevin")
         places = _TEMPERATURES.get(self.style) or [_SINGLE_TEMPERATURE.get(self.style)]
-        return [number(word) for place, word in enumerate(self.arguments) if place in places]
+        own = [number(word) for place, word in enumerate(self.arguments) if place in places]
+        return own + self.after(("rotation_temp",))
+
+    @property
+    def has_own_bath(self) -> bool:
+        """A barostat without a thermostat still has one for its piston, unless its chain is empty."""
+        return self.is_("(rigid/)?nph.*") and self.after(("pchain",)) != [0]
 
     @property
     def pressures(self) -> list[float]:
@@ -104,40 +121,76 @@ class Fix:
         places = [place for place, word in enumerate(words) if word in keywords]
         return [number(word) for place in places for word in words[place + 1 : place + 1 + count]]
 
-    def departures(self, is_periodic: bool) -> Iterator[Departure]:
+    def with_constants(self, constant: Callable[[str], str]) -> "Fix":
+        """With values in place of the variables that do not change."""
+        arguments = self.arguments.copy()
+        if (ends := _TEMPERATURES.get(self.style)) and re.match("v_", "".join(arguments[ends[0] :])):
+            arguments[ends[1] : ends[1] + 1] = [arguments[ends[0]]]  # LAMMPS then ignores the second
+        # A field that is given by a variable has no energy.
+        return self if self.is_("efield.*") else replace(self, arguments=list(map(constant, arguments)))
+
+    def ignores(self, other: "Fix", has_full_energy: bool) -> bool:
+        """Whether this fix makes Monte Carlo moves that change the other's energy, but do not weigh it."""
+        felt = {"gcmc": ".*", "hmc": ".*", "atom/swap": "efield.*|gravity", "mol/swap": "efield.*|gravity"}
+        share_atoms = self.group == "all" or other.group in ("all", self.group, *self.arguments[8:])
+        is_full = self.style != "gcmc" or has_full_energy or "full_energy" in self.arguments
+        is_felt = other.adds_energy and other.is_(felt.get(self.style, "")) and share_atoms
+        return is_felt and not (is_full and other.is_in_energy)
+
+    def departures(self, periodic: list[bool]) -> Iterator[Departure]:
+        """`periodic` has an entry for each axis."""
         if harm := next((effect for pattern, effect in _HARMFUL.items() if self.is_(pattern)), None):
             yield Departure(harm, f"{self} is active")
         elif not self.is_(_KNOWN):
             yield Departure(Effect.UNKNOWN, f"{self} is active")
+        elif use := self._unknown_use(periodic):
+            yield Departure(Effect.UNKNOWN, f"{self} {use}")
+        elif self.style == "hmc" and not re.search("resample (yes|on|true)", " ".join(self.arguments)):
+            sign = f"{self} draws velocities only after a rejection, which leaves a small system too cold"
+            yield Departure(Effect.THERMOSTAT, sign, cure="Run again with `resample yes`.", is_slight=True)
+        elif self.is_("brownian.*"):
+            sign = f"the velocities of {self} are not thermal"
+            yield Departure(Effect.UNKNOWN, sign, "TotEng", "Use the potential energy.")
         elif self.is_(_OBSERVES):
             if self.style == "ave/time" and (self.arguments[1:2] != ["1"] or "ave" in self.arguments):
                 yield Departure(Effect.AVERAGES, f"{self} makes them", f"f_{self.name}")
-        elif use := self._unknown_use(is_periodic):
-            yield Departure(Effect.UNKNOWN, f"{self} {use}")
         elif self.adds_energy:
             yield Departure(
                 Effect.INSIDE if self.is_in_energy else Effect.OUTSIDE, str(self), f"f_{self.name}"
             )
 
-    def _unknown_use(self, is_periodic: bool) -> str:
-        """A known style keeps the weight only as it is usually used."""
+    def _unknown_use(self, periodic: list[bool]) -> str:
+        for styles, pattern, harm in _MISUSES:
+            if self.is_(styles) and re.search(pattern, " ".join(self.arguments)):
+                return harm
+        if self.is_(_OBSERVES):
+            return ""
         if variable := next((word for word in self.arguments if word.startswith("v_")), None):
-            return f"depends on {variable}, whose value may change"
+            lacks_energy = self.is_("efield.*") and not {"energy", "potential"} & set(self.arguments)
+            return f"depends on {variable}, " + (
+                "and so has no energy" if lacks_energy else "whose value may change"
+            )
         if self.is_(_NOSE_HOOVER) and any(self.after(("drag",))):
             return "is damped by drag"
         if self.pressures and any(self.after(_SHEARS, 2)):
             return "sets a shear stress"
         if self.style == "setforce" and any(word != "NULL" and number(word) for word in self.arguments[:3]):
             return "sets a force other than zero"
-        if self.style in ("addforce", "gravity") and is_periodic:
-            return "pushes atoms through a periodic box"
+        if any(force and wraps for force, wraps in zip(self._push, periodic, strict=False)):
+            return f"pushes {'any free charges' if self.is_('efield.*') else 'atoms'} through a periodic box"
         if self.style == "restrain" and _ramps_restraint(self.arguments):
             return "changes a restraint in the course of the run"
-        if self.style == "gcmc" and set(self.after(("tfac_insert",))) - {1}:
-            return "inserts atoms at another temperature"
         if self.is_in_energy and not self.is_(f"{_ADDS_ENERGY}|{_COMPLETES_MODEL}"):
             return "adds its own energy to PotEng"
         return ""
+
+    @property
+    def _push(self) -> list[float]:
+        """The direction of a uniform force."""
+        if self.style != "gravity":
+            return list(map(number, self.arguments[:3])) if self.is_("addforce|efield.*") else []
+        slant = (self.after(("chute",)) or self.after(("spherical",), 2) or [1.0])[-1] % 180
+        return self.after(("vector",), 3) or [slant, slant * ("chute" not in self.arguments), 1]
 
 
 def is_yes(word: str) -> bool:

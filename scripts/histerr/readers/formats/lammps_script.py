@@ -1,14 +1,16 @@
 """The state of a LAMMPS job, followed through the commands and messages in its output."""
 
+import ast
 import math
+import operator
 import re
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 from scipy import constants
 
 from histerr.readers.formats.lammps_fixes import Fix, is_yes
+from histerr.readers.formats.lammps_pairs import Pairs
 from histerr.readers.stages import Departure, Effect, Stage, at
 from histerr.readers.units import BAR_IN_KCAL, EV, HARTREE, KCAL_PER_MOL, REDUCED, Unit
 from histerr.readers.whole_tables import number
@@ -32,7 +34,15 @@ _MODEL = re.compile(
 _THERMOMETERS = re.compile(r"temp(/(com|partial|profile|region|a?sphere|body|chunk))?")
 _RUNS = re.compile(r"run|rerun|temper(/\w+)?|prd|tad|hyper")
 _DPD = re.compile(r"\bdpd(?:/ext)?(?:(/tstat)|/coul/slater/long)?(?:/(?:omp|gpu|intel|kk))? (\S+) (\S+)")
-_DISSIPATES = re.compile(r"\b(gran(ular|/\S+)|lubricate\S*|brownian\S*|[emst]dpd\S*|dpd/fdt\S*|sph/\S+|dsmc)")
+# Styles with friction, memory, a bath that we cannot read or a factor that varies
+_DISSIPATES = re.compile(
+    r"\b(gran(ular|/\S+)|lubricate\S*|brownian\S*|[emst]dpd\S*|dpd/fdt\S*|(sph|peri|bpm)/\S+|dsmc|rheo|v_\w+)"
+)
+_CUT_CHARGES = re.compile(r"\S*(coul|tip4p|dipole)/cut\S*")
+_CONSTANT = re.compile(r"([-+*/^().\d]|(?<=[\d.])[eE]|PI|(sqrt|exp|ln|log|abs|sin|cos|tan)\()+")
+_OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
+# By how much, relatively, a piston's temperature may be off. The specific heat errs by about half as much.
+PISTON_NOTED, PISTON_WRONG = 0.04, 0.2
 
 
 class Script:
@@ -50,13 +60,17 @@ class Script:
         self._from_start = from_start  # the output begins where the job does
         self._is_whole = False  # it shows every command since the box was made
         self._norm: bool | None = None  # as `thermo_modify` set it
-        self._run, self._boundary, self._restored = "run", "ppp", ""
+        self._run, self._boundary, self._restored = "run", ["p"] * 3, ""
+        self._pairs = Pairs()
+        self._heat = math.nan  # the temperature from which the next run starts, as far as the commands show
+        self._has_full_energy = False  # LAMMPS itself has given that option to fix gcmc
         self._model: dict[tuple[str, ...], str] = {}  # the latest of each command that sets the energy
         self._box: Hashable = None  # stands for the size of the box
         self._jolts = 0  # commands between the runs that throw the system out of equilibrium
         self._repeats = 0  # how many of them came since the last fix was defined
-        self._variables: dict[str, str] = {}  # those that are constant, by v_NAME
+        self._variables: dict[str, str] = {}  # formulas, by v_NAME
         self._moving: set[str] = set()  # groups that were given a velocity, and regions that move
+        self._dynamic: set[str] = set()  # groups whose members change
         self._computes: dict[str, Fix] = {}  # which are written and modified as fixes are
         self._sizes: dict[str, int] = {}  # of groups
         self._may_lose_atoms = False
@@ -100,7 +114,7 @@ class Script:
             case [*_, "orthogonal" | "triclinic", "box", "=", _, _, _, "to", _, _, _]:
                 self._box = tuple(number(word.strip("()")) for word in words[-7:] if word != "to")
             case ["boundary", *kinds] | ["change_box", _, "boundary", *kinds]:
-                self._boundary = "".join(kinds[:3])
+                self._boundary = kinds[:3]
             case ["thermo_style", *_]:
                 self._norm = None
             case ["thermo_modify", *options]:
@@ -115,16 +129,26 @@ class Script:
                 self.minimizing, self._run, self._reported = False, command, []
             case ["WARNING:", *_] if "time integrated more than once" in line:
                 self._reported.append(Departure(Effect.UNKNOWN, "two fixes move the same atoms"))
+            case ["WARNING:", "Fix", "gcmc", "using", "full_energy", *_]:
+                self._has_full_energy = True
             case ["restoring", "pair", "style", style, "from", "restart"]:
+                self._pairs = Pairs(style, is_restored=True)
                 self._restored = f"{style} ? ?"  # with its arguments unknown
             case [command, *arguments] if _MODEL.fullmatch(command):
                 types = arguments[: {"pair_coeff": 2, "set": 3}.get(command, int(command.endswith("coeff")))]
                 self._model[command, *types] = " ".join(arguments)
+                if command == "pair_style" and arguments[:1] != [self._pairs.style]:
+                    self._pairs = Pairs(*arguments[:1])
+                self._pairs.take(command, arguments)
             case _:
                 self._take_about_fixes(words)
 
     def _take_about_fixes(self, words: list[str]) -> None:
+        if words[:3] in (["velocity", "all", "create"], ["velocity", "all", "scale"]):
+            self._heat = number("".join(words[3:4]))
         match words:
+            case ["fix", "style:", _, "fix", "ID:", name] if name in self.fixes:  # restored, with its piston
+                self.fixes[name].first_temperature = math.nan
             case ["fix", name, group, style, *arguments] if name != "style:":
                 self.fixes[name] = Fix(name, group, _ACCELERATED.sub("", style), arguments)
                 self._repeats = 0
@@ -141,8 +165,12 @@ class Script:
                 self._sizes[name] = int(count)
             case ["variable", name, style, *formula]:
                 self._variables.pop(f"v_{name}", None)
-                if style in ("equal", "index") and re.fullmatch(r"[-+*/^().\deE\"' ]+", " ".join(formula)):
-                    self._variables[f"v_{name}"] = "".join(formula)
+                if style == "equal":
+                    self._variables[f"v_{name}"] = re.sub("[\"']", "", "".join(formula))
+                elif style == "index" and len(formula) == 1:  # constant, but the command line may override it
+                    self._variables[f"v_{name}"] = f"abs({formula[0]})"
+            case ["group", name, "dynamic" | "static" as kind, *_]:
+                (self._dynamic.add if kind == "dynamic" else self._dynamic.discard)(name)
             case ["region", name, *arguments] if re.search(r"\b(move|rotate|v_)", " ".join(arguments)):
                 self._moving.add(name)
             case ["velocity", group, "set", *speeds]:
@@ -163,18 +191,37 @@ class Script:
             self._reported.append(Departure(Effect.DRIFT, f"{self.atoms - atoms} atoms were lost"))
         self.atoms = atoms
 
-    def stage(self) -> Stage:
-        """The conditions of the run that has just ended."""
-        fixes = [
-            replace(fix, arguments=[self._variables.get(word, word) for word in fix.arguments])
-            for fix in self.fixes.values()
-        ]
+    @property
+    def has_thermal_velocities(self) -> bool:
+        """Monte Carlo moves leave them as they were, and overdamped dynamics has none."""
+        movers = [fix for fix in self.fixes.values() if fix.integrates]
+        is_monte_carlo = any(fix.is_("gcmc|.*/swap") for fix in self.fixes.values()) and not movers
+        return not (is_monte_carlo or any(fix.is_("brownian.*") for fix in movers))
+
+    def _constant(self, word: str) -> str:
+        """The value of a variable that does not change, or its formula. Any other word stays."""
+        formula = word
+        for _ in range(9):  # variables may name each other, even in a circle
+            formula = re.sub(r"v_\w+", lambda x: f"({self._variables.get(x[0], x[0])})", formula)[:999]
+        if not (word.startswith("v_") and _CONSTANT.fullmatch(formula)):
+            return word
+        try:
+            return f"{_value(ast.parse(formula, mode='eval').body):.15g}"
+        except (ArithmeticError, SyntaxError, ValueError):
+            return formula
+
+    def stage(self, first_temperature: float) -> Stage:
+        """The conditions of the run that has just ended. Its first row's temperature may be NaN."""
+        for fix in self.fixes.values():
+            if fix.first_temperature is None and not self.minimizing:
+                fix.first_temperature = first_temperature if first_temperature > 0 else self._heat
+        fixes = [fix.with_constants(self._constant) for fix in self.fixes.values()]
         style, potentials = self.style or self._given, [fix.mu for fix in fixes if fix.mu is not None]
         ends = {T for fix in fixes for T in fix.temperatures}
         for is_ramp, first, second in _DPD.findall(self._model.get(("pair_style",), self._restored)):
             ends |= {number(first), number(second if is_ramp else first)}
         pressures = {end for fix in fixes for end in fix.pressures}
-        pressure = 0.0 if re.search("[sm]", self._boundary) else None  # such a box varies, but does no work
+        pressure = 0.0 if re.search("[sm]", "".join(self._boundary)) else None  # it varies, but does no work
         if pressures:
             self._box = object()  # the next run at constant volume has another volume than the last
             pressure = min(pressures) * (STYLES[style][1] if style else math.nan)
@@ -182,15 +229,18 @@ class Script:
         system["forces"] = frozenset(fix.force for fix in fixes) - {""}
         if self._box and not pressures:
             system["box"] = self._box
+        T = min(ends) if len(ends) == 1 else math.nan
+        self._heat = self._heat if self.minimizing else T
+        own = self._departures(fixes, ends, pressures)
         return Stage(
-            at(min(ends)) if len(ends) == 1 else (),
+            at(T),
             pressure,
             mu=None if not potentials else potentials[0] if len(potentials) == 1 else math.nan,
             particles=0 if self._is_open() else self.atoms,
-            all_move=all(fix.group == "all" for fix in fixes if fix.integrates),
+            all_move=self.has_thermal_velocities and all(x.group == "all" for x in fixes if x.integrates),
             system=frozenset(system.items()),
             jolts=self._jolts,
-            departures=tuple(self._departures(fixes, ends, pressures)),
+            departures=(*own, *self._about_energy(fixes, T), *_about_pistons(fixes, T)),
         )
 
     def _is_open(self) -> bool:
@@ -226,12 +276,15 @@ class Script:
             yield Departure(Effect.SWAPS, f"the run is made by `{self._run}`")
         elif self._run != "run":
             yield Departure(Effect.UNKNOWN, f"the rows are made by `{self._run}`")
-        own = [departure for fix in fixes for departure in fix.departures(set(self._boundary) == {"p"})]
+        own = [departure for fix in fixes for departure in fix.departures([x == "p" for x in self._boundary])]
         yield from (*own, *self._reported)
-        if friction := _DISSIPATES.search(self._model.get(("pair_style",), self._restored)):
-            yield Departure(Effect.UNKNOWN, f"pair_style {friction[0]} is active")
+        for command, restored in (("pair_style", self._restored), ("bond_style", "")):
+            if friction := _DISSIPATES.search(self._model.get((command,), restored)):
+                yield Departure(Effect.UNKNOWN, f"{command} {friction[0]} is active")
         for fix in fixes:
-            if fix.style in ("setforce", "wall/region") and self._moving & {fix.group, *fix.arguments[:1]}:
+            if fix.group in self._dynamic and fix.force:
+                yield Departure(Effect.UNKNOWN, f"{fix} acts on a group whose members change")
+            if fix.is_("setforce|wall/region.*") and self._moving & {fix.group, *fix.arguments[:1]}:
                 yield Departure(Effect.DRIFT, f"the wall of {fix} moves")
             if fix.temperatures and (flaw := self._flaw_of_thermometer(fix)):
                 yield Departure(Effect.UNKNOWN, f"{fix} {flaw}")
@@ -244,6 +297,46 @@ class Script:
         if len(pressures) > 1:
             yield Departure(Effect.DRIFT, "the set pressure is ramped, or differs between the axes")
         if fixes and not self._is_whole:
-            yield Departure(Effect.UNSEEN, "the log lacks a part of the job's commands")
+            yield Departure(Effect.UNSEEN, "the log lacks a part of the job's commands", is_slight=True)
         elif not (ends or any(not x.column for x in own)) and any(fix.integrates for fix in fixes):
             yield Departure(Effect.NO_BATH, "no fix is a thermostat")
+
+    def _about_energy(self, fixes: list[Fix], T: float) -> Iterator[Departure]:
+        """Whether the moves, or the forces, follow the energy that is printed."""
+        for mover, other in product(fixes, fixes):
+            if mover.ignores(other, self._has_full_energy):
+                also = f" and `full_energy` in fix {mover.name}" * (mover.style == "gcmc")
+                cure = f"Run again with `fix_modify {other.name} energy yes`{also}."
+                yield Departure(Effect.UNKNOWN, f"the moves of {mover} ignore {other}", cure=cure)
+        if not any(fix.integrates for fix in fixes) or any(x.is_("hmc") for x in fixes):
+            return  # a Metropolis step feels a jump as it does any other energy
+        style = self.style or self._given or "lj"
+        density_varies = any(fix.pressures for fix in fixes) or self._is_open()
+        kT, sigma = STYLES[style][0].k_B * T, {"lj": 1, "real": 3, "metal": 3}.get(style, 0)
+        yield from self._pairs.departures(kT if kT > 0 else 0, sigma, density_varies)
+        if "p" in self._boundary and (cut := _CUT_CHARGES.search(self._model.get(("pair_style",), ""))):
+            cure = "Run again with a style whose charges fade or are summed, such as coul/dsf or coul/long."
+            yield Departure(Effect.JUMP, f"pair_style {cut[0]} cuts off its charges", cure=cure)
+
+
+def _about_pistons(fixes: list[Fix], T: float) -> Iterator[Departure]:
+    for fix in (fix for fix in fixes if fix.has_own_bath and T > 0):
+        (own, *_) = [*fix.after(("ptemp",)), fix.first_temperature or math.nan]
+        if not (excess := abs(own / T - 1)) <= PISTON_NOTED:
+            held = f"{own:.4g}" if own > 0 else "the first step's temperature, which the log does not show"
+            sign = f"{fix} holds its piston at {held}, and the thermostat is at {T:g}"
+            way = "rigid/npt in its place" if fix.is_("rigid.*") else "`pchain 0` in that fix"
+            yield Departure(
+                Effect.BAROSTAT, sign, cure=f"Run again with {way}.", is_slight=excess < PISTON_WRONG
+            )
+
+
+def _value(node: ast.expr) -> float:
+    match node:
+        case ast.Constant(int(value) | float(value)):
+            return float(value)
+        case ast.UnaryOp(ast.USub(), operand):
+            return -_value(operand)
+        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
+            return float(_OPERATORS[type(sign)](_value(left), _value(right)))
+    raise ValueError("not plain arithmetic")

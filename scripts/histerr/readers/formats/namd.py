@@ -15,16 +15,17 @@ NAME = "NAMD"
 _FEATURE = re.compile(
     r"Info: +(.+?)(?: IS)? (?:ACTIVE|REQUESTED|ON$)|Info: (VELOCITY RE\w+) FREQ"
     r"|Info: +(VELOCITY REASSIGNMENT INCR|MAXIMUM MOVEMENT|TARGET SURFACE TENSION|.* SET TO INCREASE)"
+    r"|Info: USING (NAIVE .* MTS SCHEME)"
 )
 _THERMOSTATS = "LANGEVIN DYNAMICS|LOWE-ANDERSEN DYNAMICS|STOCHASTIC RESCALING|VELOCITY REASSIGNMENT"
 _BAROSTATS = "LANGEVIN PISTON PRESSURE CONTROL|MONTE CARLO PRESSURE CONTROL"
 # The features that keep the canonical weight of POTENTIAL. Any other departs.
 _HARMLESS = re.compile(
-    rf"{_THERMOSTATS}|{_BAROSTATS}|CONSTANT AREA PRESSURE CONTROL|PRESSURE PROFILE.*|.*MINIMIZATION"
+    rf"{_THERMOSTATS}|{_BAROSTATS}|CONSTANT AREA PRESSURE CONTROL|PRESSURE PROFILE.*|CONJUGATE.*"
     r"|.*SWITCHING|PARTICLE MESH EWALD.*|MULTILEVEL SUMMATION.*|MSM.*|FMA|.*ELECTROSTATIC.*|GBIS.*|.*SASA.*"
-    r"|.*TAIL CORRECTIONS?|TABULATED.*|FIXED ATOMS|EXTRA BONDS|HARMONIC CONSTRAINTS|SELECTED CARTESIAN.*"
-    r"|(SPHERICAL|CYLINDRICAL) BOUNDARY CONDITIONS"
-    r"|ALCHEMICAL FEP|THERMODYNAMIC INTEGRATION.*|(FEP|TI) (ELEC|VDW|BOND|REPULSIVE|ATTRACTIVE).*"
+    r"|.*TAIL CORRECTIONS?|TABULATED.*|FIXED ATOMS|EXTRA BONDS|SELECTED CARTESIAN.*|GROUP RESTRAINTS"
+    r"|(SPHERICAL )?HARMONIC CONSTRAINTS|(SPHERICAL|CYLINDRICAL) BOUNDARY CONDITIONS|SOLUTE SCALING"
+    r"|ALCHEMICAL FEP|THERMODYNAMIC INTEGRATION.*|(FEP|TI) (ELEC|VDW|BOND|REPULSIVE|ATTRACTIVE|WEEKS).*"
 )
 # Not needed to withhold trust, only to say more of the cause
 _HARMFUL = {
@@ -43,14 +44,22 @@ _SWITCHES = {
     "rescalefreq": "VELOCITY RESCALE",
     "langevinpiston": "LANGEVIN PISTON PRESSURE CONTROL",
     "montecarlopressure": "MONTE CARLO PRESSURE CONTROL",
+    "montecarlopressureon": "MONTE CARLO PRESSURE CONTROL",
+    "surfacetensiontarget": "TARGET SURFACE TENSION",
+    "alchlambdafreq": "LAMBDA SET TO INCREASE",
     "berendsenpressure": "BERENDSEN PRESSURE COUPLING",
     "fixedatoms": "FIXED ATOMS",
     "constraints": "HARMONIC CONSTRAINTS",
     "accelmd": "ACCELERATED MD",
 }
 _SETTING = re.compile(r"TCL: Setting parameter (\S+) to (.*\S)")
-_OF_NO_EFFECT = re.compile(r"output.*|(dcd|xst|restart).*|firsttimestep|numsteps|langevindamping")
-_TEMPERATURE = re.compile(r"Info: +([A-Z -]+?) TEMP(?:ERATURE)? +(?:IS )?(\S+)")
+_OF_NO_EFFECT = re.compile(
+    r"(output|(vel)?dcd|xst|restart|script).*|firsttimestep|numsteps|computeenergies|initialtemp|gpuresident"
+    r"|cudasoaintegrate|usegrouppressure|langevin(damping|baoab|piston(period|decay))|montecarlo.*(freq|rate)"
+)
+# These may be "on" too. They change the system, but keep it canonical.
+_OF_THE_SYSTEM = re.compile(r"use(flexiblecell|constant(area|ratio))|fixcelldim[sxyz]|alch")
+_TEMPERATURE = re.compile(r"Info: +([A-Z -]+?) TEMP(?:ERATURE)? +(?:IS +)?(\S+)")
 # The word by which the report names each bath's temperature, its parameter, and its feature
 _BATHS = [
     ("LANGEVIN", "langevintemp", "LANGEVIN DYNAMICS"),
@@ -58,6 +67,7 @@ _BATHS = [
     ("STOCHASTIC RESCALING", "stochrescaletemp", "STOCHASTIC RESCALING"),
     ("VELOCITY REASSIGNMENT", "reassigntemp", "VELOCITY REASSIGNMENT"),
     ("PISTON", "langevinpistontemp", "LANGEVIN PISTON PRESSURE CONTROL"),
+    ("IMPOSED", "montecarlotemp", "MONTE CARLO PRESSURE CONTROL"),
 ]
 _BATH_OF = {key: feature for *keys, feature in _BATHS for key in keys}
 
@@ -117,9 +127,15 @@ class _Job:
             self.temperatures[_BATH_OF[name]] = number(value)
         elif name.endswith(("pistontarget", "pressuretarget")):
             self.pressure = number(value) * BAR_IN_KCAL
-        elif name in _SWITCHES or value in ("on", "yes", "true") or name in self.features:
-            self.features[_SWITCHES.get(name, name)] = value not in ("off", "no", "false", "0")
-        elif not _OF_NO_EFFECT.fullmatch(name):
+        elif _OF_NO_EFFECT.fullmatch(name):
+            return
+        elif name in (_SWITCHES | self.features) or (
+            value in ("on", "yes", "true") and not _OF_THE_SYSTEM.fullmatch(name)
+        ):
+            self.features[_SWITCHES.get(name, name)] = (
+                value not in ("off", "no", "false") and number(value) != 0
+            )
+        else:
             self.changed[name] = value
 
     def stage(self) -> Stage:
@@ -130,14 +146,16 @@ class _Job:
             if not _HARMLESS.fullmatch(name)
         ]
         barostats = [is_on for name, is_on in self.features.items() if re.search("PRESSURE CO[NU]", name)]
-        ends = {T for bath, T in self.temperatures.items() if self.features.get(bath, True)}
-        if len(ends) > 1:
-            departures.append(Departure(Effect.DRIFT, f"the baths are at {min(ends):g} and {max(ends):g} K"))
-        elif not (ends or departures) and (self.shows_settings or self.temperatures):
+        baths = {bath: T for bath, T in self.temperatures.items() if self.features.get(bath, True)}
+        thermostats = {T for bath, T in baths.items() if re.fullmatch(_THERMOSTATS, bath)}
+        if len(set(baths.values())) > 1:
+            sign = " and ".join(f"{bath} is at {T:g} K" for bath, T in baths.items())
+            departures.append(Departure(Effect.DRIFT, sign, cure="Run again with one temperature for all."))
+        elif not (thermostats or departures) and (self.shows_settings or self.temperatures):
             departures.append(Departure(Effect.NO_BATH, "no thermostat is active"))
         forces = frozenset(name for name in active if not re.fullmatch(_THERMOSTATS, name))
         return Stage(
-            at(min(ends)) if len(ends) == 1 else (),
+            at(min(thermostats)) if len(thermostats) == 1 else (),
             self.pressure if any(barostats) or not barostats else None,
             system=frozenset([("forces", forces), *self.changed.items()]),
             departures=tuple(departures),

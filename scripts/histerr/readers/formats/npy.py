@@ -10,6 +10,7 @@ from typing import IO
 import numpy as np
 
 from histerr.arrays import Array
+from histerr.doubt import Doubt
 from histerr.errors import HisterrError
 from histerr.readers.columns import Request
 from histerr.readers.delimited.remarks import conditions, stated_temperatures
@@ -28,8 +29,13 @@ def recognizes(file: OpenFile) -> bool:
 
 def read(file: OpenFile, request: Request) -> Table:
     is_archive = file.starts_with(_ZIP)
-    arrays = _unzip(file.stream.read()) if is_archive else {"": _load(file.stream)}
-    arrays = {key: array.squeeze() for key, array in arrays.items()}
+    entries = _unzip(file.stream.read()) if is_archive else {"": _load(file.stream)}
+    arrays = {key: array.squeeze() for key, array in entries.items() if array is not None}
+    pickled = [key for key in entries if key not in arrays]
+    # Else another column would silently stand in for the energy.
+    if lost := [key for key in pickled if not arrays or (is_energy(key) and not request.energy)]:
+        whole = f"the entry {lost[0]}" if is_archive else "the .npy file"
+        raise HisterrError(f"{whole} holds Python objects, not numbers. Save it as an array of floats.")
     settings = [(key, float(x.item())) for key, x in arrays.items() if x.size == 1 and x.dtype.kind in "iuf"]
     # The longest of the energies, or else of all, sets the number of rows. Arrays as long are the columns.
     named = [key for key, array in arrays.items() if is_energy(key) and array.size > 1]
@@ -40,12 +46,14 @@ def read(file: OpenFile, request: Request) -> Table:
     rows = max(arrays[main].shape, default=1)
     names, data = [], []
     for key, array in arrays.items():
-        if max(array.shape, default=1) == rows:
+        if max(array.shape, default=1) == rows and (array.ndim < 3 or key == main):  # not configurations
             own, columns = _columns(array)
             names += [key] if own == [""] and not key.startswith("arr_") else own
             data += columns
     table = from_arrays(names, data, request)
     table.stages = {0: replace(conditions(settings), temperatures=stated_temperatures(settings)[:1])}
+    if pickled:
+        table.doubts.append(Doubt(f"Entries that hold Python objects are not read: {', '.join(pickled)}."))
     return table
 
 
@@ -64,7 +72,7 @@ def _unroll_ladder(arrays: dict[str, Array], shape: tuple[int, ...]) -> dict[str
     return columns
 
 
-def _unzip(content: bytes) -> dict[str, Array]:
+def _unzip(content: bytes) -> dict[str, Array | None]:
     try:
         with zipfile.ZipFile(BytesIO(content)) as archive:
             names = [name for name in archive.namelist() if name.endswith(".npy")]
@@ -76,13 +84,15 @@ def _unzip(content: bytes) -> dict[str, Array]:
     return arrays
 
 
-def _load(stream: IO[bytes]) -> Array:
+def _load(stream: IO[bytes]) -> Array | None:
+    """None for Python objects, since to unpickle them could run any code."""
     try:
         # Given only `read`, numpy does not try to seek, which a pipe cannot do.
         array = np.lib.format.read_array(SimpleNamespace(read=stream.read), allow_pickle=False)
     except (ValueError, TokenError) as error:
-        cause = "holds Python objects, not numbers" if "pickle" in str(error) else "is truncated or damaged"
-        raise HisterrError(f"the .npy file {cause}.") from None
+        if "pickle" in str(error):
+            return None
+        raise HisterrError("the .npy file is truncated or damaged.") from None
     if stream.read(len(_ARRAY)) == _ARRAY:
         raise HisterrError("the .npy file holds several arrays, one after another. Save them as one.")
     return array
