@@ -97,7 +97,11 @@ def joined(
     if not (statistical or pool.spans.trusted()):
         statistical = [too_few_count(merged[0].run)]
     tested = {k + side for k, pair in pairs if pair.mismatch or pair.error < TELLING for side in (0, 1)}
-    verdict = judge(records, merged, accounts, statistical, tested)
+    neighbours = pd.DataFrame(
+        [(runs[k].T0, runs[k + 1].T0, pool.spans.shared(k, k + 1), *pair) for k, pair in pairs],
+        columns=NEIGHBOUR_COLUMNS,
+    )
+    verdict = judge(records, merged, accounts, statistical, tested, neighbours)
     source, grid = Untrusted(pool) if verdict.is_void else pool, _grid(runs)
     trusted = [] if verdict.is_void else pool.spans.trusted()
     return JoinResult(
@@ -113,10 +117,7 @@ def joined(
             ],
             columns=["T0", "samples", "discarded", "tau", "sigma"],
         ),
-        neighbours=pd.DataFrame(
-            [(runs[k].T0, runs[k + 1].T0, pool.spans.shared(k, k + 1), *pair) for k, pair in pairs],
-            columns=NEIGHBOUR_COLUMNS,
-        ),
+        neighbours=neighbours,
         transients=[account.transients for account in accounts],
         outliers=[account.outliers for account in accounts],
         _source=source,
@@ -135,12 +136,15 @@ def _about_mismatches(pool: JoinedRuns, axis: Axis) -> Iterator[Doubt]:
         low, high = axis.span((pool.runs[first].T0, pool.runs[last].T0))
         which = f"{'at' if last == first + 1 else 'from'} {axis.name} = {low:g}"
         shown = ("" if fitted else "about ") + f"{float(f'{factor:.3g}'):g}"
-        yield fault(
+        yield Doubt(
             f"The runs {which} {'and' if last == first + 1 else 'to'} {high:g} do not agree with Boltzmann "
             "weights, so nothing near them is trusted. They would agree if the energies were multiplied by "
-            f"{shown}. Check that the energies are totals and not per site, and check their unit and sign, "
-            f"k_B, each {axis.name}0 and the thermostat."
-            + ("" if fitted or factor < 1 else " If all is right, a transition lies between the runs.")
+            f"{shown}.",
+            "Check that the energies are totals, not per site, and no averages over blocks, and check their "
+            f"unit and sign, k_B, each {axis.name}0 and the thermostat."
+            + ("" if fitted or factor < 1 else " If all is right, a transition lies between the runs."),
+            fatal=True,
+            asks_scale=True,
         )
 
 

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from histerr.analysis import doubts
+import pandas as pd
+
+from histerr.analysis import doubts, proposals
 from histerr.analysis.prepare import Account, Merged
 from histerr.analysis.show.wording import stretches
 from histerr.doubt import Doubt, fault
@@ -53,6 +55,7 @@ def judge(
     accounts: Sequence[Account],
     statistical: Sequence[Doubt],
     scale_tested: Container[int] = (),
+    neighbours: pd.DataFrame | None = None,
 ) -> Verdict:
     """`scale_tested` are the temperatures at which the slope to a neighbour has tested the energy's scale."""
     touched: defaultdict[Doubt, list[int]] = defaultdict(list)
@@ -80,4 +83,5 @@ def judge(
         for account in accounts
         if account.outlier_lines
     )
+    proposals.reconcile(verdict.against_weight, verdict.others, records, neighbours)
     return verdict
