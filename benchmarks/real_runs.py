@@ -40,6 +40,13 @@ run 40000
 NVT, LANGEVIN = "fix 1 all nvt temp 1.5 1.5 0.5", "fix 1 all nve; fix 2 all langevin 1.5 1.5 0.5 7"
 SLAB = "change_box all z delta -1 1 boundary p p f units box"
 WALLS = f"{SLAB}; {LANGEVIN}; fix w all wall/lj93 zlo EDGE 1 1 2.5 zhi EDGE 1 1 2.5"
+WCA = "pair_style zero 1; pair_style lj/cut 1.122462; pair_coeff * * 1 1"
+HOT_PISTON = "velocity all create 6 7; fix 2 all langevin 1.5 1.5 0.2 7; fix 1 all nph iso 2 2 1"
+MOVES = (
+    "fix w all indent 1 sphere 1.5 1.5 1.5 1; fix_modify w energy yes; fix 1 all gcmc 20 0 60 1 7 1.5 0 0.2"
+)
+SLIT = f"{SLAB}; {LANGEVIN}; fix w all wall/reflect zlo EDGE zhi EDGE; fix 3 all addforce"
+IONS = "atom_style charge | group a id 1:108:2; set group all charge 1; set group a charge -1; pair_style"
 GROMACS = """
 dt = 0.01
 nsteps = 40000
@@ -151,6 +158,15 @@ SOUND = {
     "grand-canonical": Case(
         lammps, "fix 1 all gcmc 20 40 40 1 7 1.5 -3 0.4; thermo_style custom step atoms pe"
     ),
+    "short-cut-off-shifted": Case(lammps, f"{WCA}; pair_modify shift yes; {LANGEVIN}"),
+    "piston-without-bath": Case(lammps, f"{HOT_PISTON} pchain 0"),
+    "moves-with-full-energy": Case(lammps, f"{MOVES} full_energy"),
+    "sediment": Case(lammps, f"{SLIT} 0 0 -0.3; fix_modify 3 energy yes"),
+    "hybrid-mc": Case(lammps, "fix 1 all nve; fix 2 all hmc 20 7 1.5 resample yes"),
+    "overdamped": Case(lammps, "timestep 0.0001; fix 1 all brownian 1.5 7 gamma_t 1"),
+    "fading-charges": Case(
+        lammps, f"{IONS} lj/cut/coul/dsf 0.8 2.2; pair_coeff * * 1 1; pair_modify shift yes; {LANGEVIN}"
+    ),
     "gmx-v-rescale": Case(gromacs, "tcoupl = v-rescale; tau-t = 0.5"),
     "gmx-nose-hoover": Case(gromacs, "tcoupl = nose-hoover; tau-t = 2"),
     "gmx-sd": Case(gromacs, "integrator = sd; tau-t = 1"),
@@ -215,6 +231,14 @@ UNSOUND = {
     "one-term-of-two": Case(lammps, f"{WALLS}; fix_modify w energy yes; thermo_style custom step temp epair"),
     "averaged-column": Case(
         lammps, f"{NVT}; fix pe all ave/time 4 10 40 c_thermo_pe; thermo_style custom step temp f_pe"
+    ),
+    "short-cut-off": Case(lammps, f"{WCA}; {LANGEVIN}"),
+    "hot-piston": Case(lammps, HOT_PISTON),
+    "moves-ignore-a-fix": Case(lammps, MOVES),
+    "flow-in-a-slit": Case(lammps, f"{SLIT} 0.01 0 0; fix_modify 3 energy yes"),
+    "kicks": Case(lammps, f"{SLIT} 0 0 -0.3 every 5; fix_modify 3 energy yes"),
+    "cut-charges": Case(
+        lammps, f"{IONS} lj/cut/coul/cut 2.2; pair_coeff * * 1 1; pair_modify shift yes; {LANGEVIN}"
     ),
     "gmx-no-thermostat": Case(gromacs, "tcoupl = no; tau-t = 1"),
     "gmx-weak-berendsen": Case(gromacs, "tcoupl = berendsen; tau-t = 2"),

@@ -11,6 +11,11 @@ ROWS = 300
 E, KINETIC, SPRING = (thermal(1, ROWS, seed) for seed in range(3))
 BANNER, NVT = "LAMMPS (2 Aug 2023)", "fix 1 all nvt temp 1 1 0.5"
 WALL = "fix w all wall/lj93 zlo EDGE 1 1 2.5"
+WCA, LJ = "pair_style lj/cut 1.122462; pair_coeff * * 1 1", "pair_style lj/cut 2.5; pair_coeff * * 1 1"
+NPT, NPH = "fix 1 all npt temp 1 1 1 iso 0 0 5", "fix 2 all langevin 1 1 1 7; fix 1 all nph iso 0 0 5"
+MONTE_CARLO, COUNTED = "unfix 1; fix m all gcmc 1 0 9 1 7 1 0 1", "fix_modify w energy yes"
+SLIT = "boundary p p f"
+MC_BAROSTAT = "Info: MONTE CARLO PRESSURE CONTROL ACTIVE", "Info:   IMPOSED TEMPERATURE IS    1 K"
 
 
 def lammps(commands):
@@ -92,6 +97,79 @@ UNSOUND = {
     "lost atoms": (lammps("thermo_modify lost ignore; Created 103 atoms"), "3 atoms were lost"),
     "tempering": ([*lammps(""), *lammps_run(3000, "temper 9 1 1 1 0 7", PotEng=SPRING)], "Sort the replicas"),
     "rerun": ([*lammps("")[:4], *lammps_run(0, "rerun a dump x", PotEng=E)], "`rerun`"),
+    "unshifted": (lammps(WCA), "lj/cut jumps by 1 at its cut-off of 1.12246.*`pair_modify shift yes`"),
+    "a pair's own cut-off": (
+        lammps(f"{LJ}; pair_coeff 1 2 2 1.2 1.347"),
+        "jumps by 2 at its cut-off of 1.347",
+    ),
+    "a new style forgets the shift": (lammps(f"pair_style soft 1; pair_modify shift yes; {WCA}"), "jumps"),
+    "shift turned off": (lammps(f"{WCA}; pair_modify shift yes; pair_modify shift no"), "jumps"),
+    "one of a hybrid unshifted": (
+        lammps(
+            "pair_style hybrid lj/cut 2.5 morse 1.5; pair_coeff 1 1 lj/cut 1 1; pair_coeff * 2 morse 2 3 1; "
+            "pair_modify pair lj/cut shift yes"
+        ),
+        "morse jumps by 0.79",
+    ),
+    "screened charges": (lammps("pair_style yukawa/omp 2 1.5; pair_coeff * * 30"), "jumps by 1 at"),
+    "coefficients in a data file": (lammps("pair_style lj/cut 1.12"), "if sigma is near 1"),
+    "short cut-off and a barostat": (lammps(f"pair_style lj/cut 2; pair_coeff * * 1 1; {NPT}"), "jumps"),
+    "truncated charges": (
+        lammps("pair_style lj/cut/coul/cut 9; pair_modify shift yes"),
+        "cuts off its charges",
+    ),
+    "varying pair factor": (lammps("pair_style hybrid/scaled v_s soft 1"), "v_s"),
+    "hot piston": (lammps(f"velocity all create 5 7; {NPH}"), "piston at 5, .*`pchain 0`"),
+    "piston set hot": (lammps(f"velocity all create 1 7; {NPH} ptemp 2"), "piston at 2"),
+    "piston from the first row": (
+        [*lammps(NPH)[:6], *lammps_run(Temp=[3.0]), *lammps_run(10, PotEng=E)],
+        "piston at 3",
+    ),
+    "restored piston": (
+        lammps(f"velocity all create 1 7; {NPH};   fix style: nph, fix ID: 1"),
+        "does not show",
+    ),
+    "partial energy": (lammps(f"{MONTE_CARLO}; {WALL}; {COUNTED}"), "ignore fix w.*`full_energy` in fix m"),
+    "full energy without the wall": (lammps(f"{MONTE_CARLO} full_energy; {WALL}"), "ignore fix w"),
+    "flow in a slit": (lammps(f"{SLIT}; fix w all addforce 0 1 0; {COUNTED}"), "periodic box"),
+    "chute": (lammps(f"{SLIT}; fix w all gravity 1 chute 20; {COUNTED}"), "periodic box"),
+    "current": (lammps(f"{SLIT}; fix w all efield 1 0 0; {COUNTED}"), "free charges"),
+    "field by a variable": (
+        lammps(f"{SLIT}; variable e equal 1; fix w all efield 0 0 v_e; {COUNTED}"),
+        "has no energy",
+    ),
+    "kicks": (lammps(f"{SLIT}; fix w all addforce 0 0 1 every 10; {COUNTED}"), "only on some steps"),
+    "force in a region": (
+        lammps(f"{SLIT}; fix w all addforce 0 0 1 region r; {COUNTED}"),
+        "only in a region",
+    ),
+    "force on a dynamic group": (
+        lammps(f"group g dynamic all region r; fix w g spring/self 1; {COUNTED}"),
+        "members change",
+    ),
+    "a second variable that varies": (
+        lammps("variable a equal step; variable T equal 1+v_a; fix 2 all langevin v_T 1 1 7"),
+        "depends on v_T",
+    ),
+    "variables in a circle": (
+        lammps("variable a equal v_T+v_T; variable T equal v_a+v_a; fix 2 all langevin v_T 1 1 7"),
+        "depends on v_T",
+    ),
+    "quantum noise": (lammps("fix 1 all gle 4 1 1 7 A noneq C"), "not the thermal one"),
+    "no noise": (lammps("fix 1 all brownian 1 7 rng none"), "no noise"),
+    "hot rotations": (lammps("fix 1 all brownian/sphere 1 7 rotation_temp 3"), "ranges from 1 to 3"),
+    "deleted species": (lammps("fix s all reaxff/species 1 1 9 out delete d masslimit 0 9"), "deletes"),
+    "box driven to a size": (amber("ntp=4, pres0=0, barostat=2"), "ntp = 4"),
+    "stored trajectory": (amber("imin=6"), "imin = 6"),
+    "no collisions": (amber("ntt=2, vrand=0"), "vrand is 0"),
+    "moving restraint": (amber("nmropt=1", "&rst iat=1,2, ifvari=1, nstep1=0 /"), "ifvari = 1"),
+    "restraints with memory": (amber("nmropt=1", "&wt type='DISAVE', value1=10 /"), "DISAVE averages"),
+    "hot barostat": (namd(*MC_BAROSTAT, "TCL: Setting parameter monteCarloTemp to 2"), "CONTROL is at 2 K"),
+    "a barostat is no thermostat": (namd(*MC_BAROSTAT, "TCL: Setting parameter langevin to off"), "NVE"),
+    "tension by script": (namd("TCL: Setting parameter SurfaceTensionTarget to 10"), "SURFACE TENSION"),
+    "growth by script": (namd("TCL: Setting parameter alchLambdaFreq to 100"), "LAMBDA"),
+    "quenching": (namd("Info: OLD STYLE MINIMIZATION ACTIVE"), "MINIMIZATION"),
+    "quenching by script": (namd("TCL: Setting parameter velocityQuenching to on"), "velocityquenching"),
     "scaled MD": (amber("scaledMD=1, scaledMD_lambda=0.6"), "scaledmd = 1"),
     "a flag of tomorrow": (amber("restraintmask=':1/2', ifoam=2"), "ifoam = 2"),
     "a flag that the echo cut": (amber("", "Constant pH options:\n icnstph = 2"), "icnstph = 2"),
@@ -133,6 +211,46 @@ SOUND = {
     "atoms counted in a region": [*lammps("")[:4], *lammps_run(PotEng=E, v_natoms=SPRING.round())],
     "constant variable": lammps("variable T equal 1.0; fix 1 all nve; fix 2 all langevin v_T 1 1 7"),
     "swaps of species": lammps("fix s all atom/swap 9 1 7 1 types 1 2"),
+    "shifted": lammps(f"{WCA}; pair_modify shift yes; pair_modify mix arithmetic; pair_style lj/cut 1.2"),
+    "usual cut-off": lammps(LJ),
+    "one style twice": lammps("pair_style hybrid lj/cut 3 lj/cut 4; pair_coeff * * lj/cut 1 1 1.1"),
+    "cut-offs reset": lammps(f"{LJ}; pair_coeff 1 1 1 1 1.12; pair_style lj/cut 3"),
+    "tail correction": lammps(f"{LJ}; pair_modify tail yes; {NPT}"),
+    "Monte Carlo feels the jump": lammps(f"{WCA}; {MONTE_CARLO}"),
+    "hybrid Monte Carlo": lammps(f"{WCA}; fix 1 all nve; fix 2 all hmc 10 7 1.0 resample yes"),
+    "piston without a bath": lammps(f"velocity all create 5 7; {NPH} pchain 0"),
+    "piston set": lammps(f"velocity all create 5 7; {NPH} ptemp 1.0"),
+    "piston from the start": lammps(f"velocity all create 1 7; {NPH}"),
+    "full energy": lammps(f"{MONTE_CARLO} full_energy; {WALL}; {COUNTED}"),
+    "full energy by itself": lammps(f"{MONTE_CARLO}; {WALL}; {COUNTED}; WARNING: Fix gcmc using full_energy"),
+    "springs on other atoms": lammps(f"fix 1 gas gcmc 1 0 9 1 7 1 0 1; fix w host spring/self 9; {COUNTED}"),
+    "sediment": lammps(f"{SLIT}; fix w all addforce 0 0 -1 every 1; {COUNTED}"),
+    "gravity across a slit": lammps(f"{SLIT}; fix w all gravity 1 spherical 0 -180; {COUNTED}"),
+    "a constant through variables": lammps(
+        'variable a equal 9; variable T equal "2 * v_a"; variable a equal 5e-1; fix 1 all nve; '
+        "fix 2 all langevin v_T 0 1 7"
+    ),
+    "coloured noise": lammps("fix 1 all gle 4 1 1 7 A every 2"),
+    "swaps in molecules": lammps("fix s all mol/swap 9 1 1 2 7 1"),
+    "velocities that Monte Carlo leaves": [
+        *lammps("fix 1 all atom/swap 9 1 7 1 types 1 2")[:5],
+        *lammps_run(Temp=[3.0] * ROWS, PotEng=E),
+    ],
+    "overdamped": [*lammps("fix 1 all brownian 1 7")[:5], *lammps_run(Temp=400 * KINETIC, PotEng=E)],
+    "restraints and alchemy": namd(
+        "Info: GROUP RESTRAINTS ACTIVE",
+        "Info: SPHERICAL HARMONIC CONSTRAINTS ACTIVE",
+        "Info: FEP WEEKS-CHANDLER-ANDERSEN (WCA) VDW DECOUPLING ACTIVE",
+    ),
+    "switches of a script": namd(
+        *MC_BAROSTAT,
+        *(f"TCL: Setting parameter {x} to on" for x in ("monteCarloPressureOn", "useGroupPressure", "alch")),
+    ),
+    "hot barostat turned off": namd(
+        *MC_BAROSTAT,
+        "TCL: Setting parameter monteCarloTemp to 2",
+        "TCL: Setting parameter monteCarloPressureOn to off",
+    ),
     "AMBER": amber("ntr=1, restraint_wt=2, restraintmask='@CA', iamd=0, EthreshD=9"),
     "stochastic barostat": amber("ntp=1, pres0=0, barostat=1, baro_stochastic=1"),
     "NAMD": namd("Info: HARMONIC CONSTRAINTS ACTIVE", "TCL: Setting parameter outputEnergies to 5"),
@@ -154,6 +272,49 @@ def test_an_ordinary_run_needs_no_option(command, lines):
     found = command(lines, "--to 1 --json").json
     assert found["warnings"] == [] and found["table"][0]["trusted"]
     assert found["table"][0]["uncorrected"] == pytest.approx(E.mean())
+
+
+SLIGHT = {
+    "usual cut-off and a barostat": (lammps(f"{LJ}; {NPT}"), "jumps by 0.016.*`pair_modify shift yes`"),
+    "a restart may hold the shift": (lammps(f"  restoring pair style lj/cut from restart; {WCA}"), "jumps"),
+    "warm piston": (lammps(f"velocity all create 1.1 7; {NPH}"), "piston at 1.1"),
+    "velocities kept": (lammps("fix 1 all nve; fix 2 all hmc 10 7 1.0"), "`resample yes`"),
+    "soft core not printed": (amber("icfe=1, ifsc=1"), "soft-core"),
+}
+
+
+@pytest.mark.parametrize(("lines", "note"), SLIGHT.values(), ids=SLIGHT)
+def test_a_slight_departure_is_noted_and_trusted(command, lines, note):
+    found = command(lines, "--to 1 --json").json
+    (warning,) = found["warnings"]
+    assert re.search(note, warning) and found["table"][0]["trusted"]
+
+
+def with_soft_core(first, second):
+    """pmemd prints each step once for each region, and that region's soft core after it."""
+    blocks, lines = amber("")[-ROWS:], amber("icfe=1, ifsc=1")[:-ROWS]
+    for block, *parts in zip(blocks, first, second, strict=True):
+        lines += [f"{block}\n SC_Etot= 9.0  SC_EKtot= 9.0  SC_EPtot   = {x}\n -----" for x in parts]
+    return [*lines, "A V E R A G E S", blocks[-1], " SC_EPtot   = 1e6"]
+
+
+def test_ambers_soft_core_is_part_of_the_weight(command):
+    kT = 0.0019872043
+    total = kT * (E + SPRING + KINETIC)
+    lines = with_soft_core(kT * SPRING, kT * KINETIC)
+    lines = [re.sub(r"(?<= EPtot = )\S+", lambda x: str(kT * float(x[0])), line) for line in lines]
+    advice = re.search("Give (.*)[.]", command(lines, "--json").json["faults"][0])[1]
+    at_T0, warmer = energy_rows(command(lines, f"{advice} --to 1 1.02 --json").json)
+    assert at_T0["uncorrected"] == pytest.approx(total.mean())
+    assert_holds(warmer, 3 * MODES * kT * 1.02)
+    killed = command(lines[:-4], f"{advice} --to 1 --json").json  # before the last step's second region
+    assert killed["table"][0]["uncorrected"] == pytest.approx(total[:-1].mean())
+
+
+def test_a_small_soft_core_is_left_out_with_a_note(command):
+    found = command(with_soft_core(SPRING / 99, KINETIC / 99), "--to 1 --json").json
+    assert found["table"][0]["trusted"] and found["table"][0]["uncorrected"] == pytest.approx(E.mean())
+    assert "--term 1 EPtot --term 1 SC_EPtot" in found["warnings"][0]
 
 
 def test_a_fixs_energy_as_a_term(command):

@@ -340,6 +340,25 @@ def test_npz(read, save):
     assert series.T0_is_stated
 
 
+class Tripwire:
+    def __reduce__(self):
+        return pytest.fail, ("it was unpickled",)
+
+
+def test_python_objects_in_an_archive_are_skipped_unread(read):
+    spins = np.ones((len(A), 4, 4))
+    np.savez(buffer := io.BytesIO(), settings={"hook": Tripwire()}, seed=None, spins=spins, E=A, m=B)
+    series = read(buffer.getvalue())
+    assert_array_equal(series.energy, A)
+    assert [doubt.cause.endswith("settings, seed.") and not doubt.fatal for doubt in series.doubts] == [True]
+
+
+def test_no_column_stands_in_for_a_pickled_energy(read):
+    np.savez(buffer := io.BytesIO(), energy=A.astype(object), x=B)
+    with pytest.raises(HisterrError, match="the entry energy holds Python objects"):
+        read(buffer.getvalue())
+
+
 def test_an_unknown_log_is_called_one(read):
     lines = [f"{word} = {n}" for n in range(9) for word in ("cut", "box", "seed", "mode", "dt", "skin")]
     with pytest.raises(HisterrError, match="log of a program that histerr does not know"):

@@ -37,7 +37,7 @@ def _judged_with_cure(departure: Departure) -> Doubt:
     general = judged(departure.effect, departure.sign)
     doubt = general._replace(cure=departure.cure, vouch="") if departure.cure else general
     if departure.is_slight and departure.effect is not Effect.UNSEEN:
-        doubt = doubt._replace(cause=f"Results may be off by several percent: {departure.sign}.")
+        doubt = doubt._replace(cause=f"The specific heat may be off by several percent: {departure.sign}.")
     return doubt._replace(fatal=not departure.is_slight)
 
 
@@ -54,7 +54,7 @@ def judged(effect: Effect, sign: str) -> Doubt:
         Effect.NO_BATH: (f"The run conserves its energy, or nearly (NVE): {sign}.", canonical),
         Effect.THERMOSTAT: (f"The thermostat gives the wrong fluctuations: {sign}.", canonical),
         Effect.BAROSTAT: (
-            f"The barostat gives the right mean volume but the wrong fluctuations: {sign}.",
+            f"The barostat gives the volume the wrong fluctuations: {sign}.",
             "Run again with one that samples the NPT ensemble, such as a Monte Carlo barostat or a piston.",
         ),
         Effect.DRIFT: (
@@ -69,7 +69,7 @@ def judged(effect: Effect, sign: str) -> Doubt:
             f"This replica changes its temperature at each swap: {sign}.",
             "Sort the replicas' energies by temperature, one column for each.",
         ),
-        Effect.JUMP: (f"The dynamics follows the forces, and they miss a step in the energy: {sign}.", ""),
+        Effect.JUMP: (f"The dynamics samples a shifted pair energy, not the printed one: {sign}.", ""),
         Effect.AVERAGES: (f"The energies are averages: {sign}. {too_calm}", "Use instantaneous values."),
         Effect.MAYBE_AVERAGES: (
             f"Each row may be an average over several steps, since {sign}. {too_calm}",

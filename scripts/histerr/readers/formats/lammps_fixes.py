@@ -47,6 +47,8 @@ _MISUSES = [
     ("brownian.*", "rng none", "has no noise"),
     ("reax.*/species", "delete ", "deletes molecules"),
 ]
+# By how much, relatively, a piston's temperature may be off. The specific heat errs by about half as much.
+PISTON_NOTED, PISTON_WRONG = 0.04, 0.2
 _AXES, _SHEARS = ("iso", "aniso", "tri", "x", "y", "z"), ("xy", "xz", "yz")
 
 
@@ -91,11 +93,6 @@ class Fix:
         return own + self.after(("rotation_temp",))
 
     @property
-    def has_own_bath(self) -> bool:
-        """A barostat without a thermostat still has one for its piston, unless its chain is empty."""
-        return self.is_("(rigid/)?nph.*") and self.after(("pchain",)) != [0]
-
-    @property
     def pressures(self) -> list[float]:
         return self.after(_AXES, 2) if self.is_(f"{_NOSE_HOOVER}|press/.*") else []
 
@@ -129,13 +126,24 @@ class Fix:
         # A field that is given by a variable has no energy.
         return self if self.is_("efield.*") else replace(self, arguments=list(map(constant, arguments)))
 
-    def ignores(self, other: "Fix", has_full_energy: bool) -> bool:
+    def ignores(self, other: "Fix") -> bool:
         """Whether this fix makes Monte Carlo moves that change the other's energy, but do not weigh it."""
         felt = {"gcmc": ".*", "hmc": ".*", "atom/swap": "efield.*|gravity", "mol/swap": "efield.*|gravity"}
         share_atoms = self.group == "all" or other.group in ("all", self.group, *self.arguments[8:])
-        is_full = self.style != "gcmc" or has_full_energy or "full_energy" in self.arguments
+        is_full = self.style != "gcmc" or "full_energy" in (*self.arguments, *self.modified)
         is_felt = other.adds_energy and other.is_(felt.get(self.style, "")) and share_atoms
         return is_felt and not (is_full and other.is_in_energy)
+
+    def piston_departure(self, T: float) -> Departure | None:
+        """A barostat without a thermostat still has a bath for its piston, unless its chain is empty."""
+        own = (self.after(("ptemp",)) or [self.first_temperature or math.nan])[0]
+        has_bath = self.is_("(rigid/)?nph.*") and self.after(("pchain",)) != [0]
+        if not (has_bath and T > 0) or (excess := abs(own / T - 1)) <= PISTON_NOTED:
+            return None
+        held = f"{own:.4g}" if own > 0 else "the first step's temperature, which the log does not show"
+        sign = f"{self} holds its piston at {held}, and the thermostat is at {T:g}"
+        cure = "Run again with " + ("rigid/npt." if self.is_("rigid.*") else "`pchain 0` in that fix.")
+        return Departure(Effect.BAROSTAT, sign, cure=cure, is_slight=excess < PISTON_WRONG)
 
     def departures(self, periodic: list[bool]) -> Iterator[Departure]:
         """`periodic` has an entry for each axis."""

@@ -38,11 +38,13 @@ class Pairs:
     def __init__(self, style: str = "", is_restored: bool = False) -> None:
         self.style, self.is_restored = style, is_restored  # from a restart file, which hides `pair_modify`
         self._arguments: dict[str, list[str]] = {}  # by style, of which a hybrid has several
+        self._twice: set[str] = set()  # a hybrid numbers the styles that it has more than once
         self._coefficients: dict[tuple[str, ...], list[float]] = {}  # by style and types
         self._modified: dict[tuple[str, str], bool] = {}  # by style and keyword
 
     def take(self, command: str, words: list[str]) -> None:
         if command == "pair_style":
+            self._twice = {word for word in words if words.count(word) > 1}
             found = re.findall(r"([a-z]\S*)((?: [-+.\d]\S*)*)", " ".join(words))
             self._arguments = {style: numbers.split() for style, numbers in found}
             for key, numbers in self._coefficients.items():  # the same style again resets their cut-offs
@@ -54,11 +56,17 @@ class Pairs:
             style, *numbers = words[2:] if self.style.startswith("hybrid") else [self.style, *words[2:]]
             if words[:2] == ["*", "*"] and not re.match("hybrid/(overlay|scaled)", self.style):
                 self._coefficients.clear()
-            self._coefficients[style, *words[:2]] = list(map(number, numbers))
+            self._coefficients[style, *words[:2]] = list(map(number, numbers[style in self._twice :]))
 
-    def departures(self, kT: float, sigma: float, density_varies: bool) -> Iterator[Departure]:
-        """`sigma` is a usual one, for coefficients that only a data file has."""
+    def departures(self, units: str, kT: float, density_varies: bool, wraps: bool) -> Iterator[Departure]:
+        """`wraps` if the box is periodic, so that some pairs surely cross the cut-off."""
+        for style in filter(re.compile("(coul|tip4p|dipole)/cut").search, self._arguments if wraps else ()):
+            cure = "Run again with a style whose charges fade or are summed, such as coul/dsf or coul/long."
+            yield Departure(Effect.JUMP, f"pair_style {style} cuts off its charges", cure=cure)
         jumps = [(0.0, "")]
+        sigma = {"lj": 1, "real": 3, "metal": 3}.get(
+            units, 0
+        )  # a usual one, for when only a data file has it
         for style, arguments in self._arguments.items():
             if (name := _ADDITIONS.sub("", style)) not in _ENERGIES or self._modified.get((style, "shift")):
                 continue
@@ -67,7 +75,7 @@ class Pairs:
             # The tail correction to the pressure stands in for the jump's.
             factor = AT_VARYING_DENSITY if density_varies and not self._modified.get((style, "tail")) else 1
             rows = [numbers for key, numbers in self._coefficients.items() if key[0] == style]
-            for row in rows or [[kT, sigma]] * (count == 2):
+            for row in rows or [[kT or 1, sigma]] * (count == 2):
                 with suppress(ArithmeticError, IndexError, TypeError, ValueError):  # such as a garbled line
                     cutoff = (row[count:] or given[place:])[0]
                     jump, depth = energy(cutoff, (given or [0])[0], *row[:count])
@@ -76,7 +84,5 @@ class Pairs:
                     jumps.append((factor * abs(jump) / max(abs(depth), kT), sign))
         jump, sign = max(jumps)
         if jump > NOTED:
-            cure = (
-                "Run again with `pair_modify shift yes` in place of any `tail yes`. No pair's force changes."
-            )
+            cure = "Run again with `pair_modify shift yes`, and without `tail yes`."
             yield Departure(Effect.JUMP, sign, cure=cure, is_slight=jump < WRONG or self.is_restored)

@@ -38,11 +38,8 @@ _DPD = re.compile(r"\bdpd(?:/ext)?(?:(/tstat)|/coul/slater/long)?(?:/(?:omp|gpu|
 _DISSIPATES = re.compile(
     r"\b(gran(ular|/\S+)|lubricate\S*|brownian\S*|[emst]dpd\S*|dpd/fdt\S*|(sph|peri|bpm)/\S+|dsmc|rheo|v_\w+)"
 )
-_CUT_CHARGES = re.compile(r"\S*(coul|tip4p|dipole)/cut\S*")
 _CONSTANT = re.compile(r"([-+*/^().\d]|(?<=[\d.])[eE]|PI|(sqrt|exp|ln|log|abs|sin|cos|tan)\()+")
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
-# By how much, relatively, a piston's temperature may be off. The specific heat errs by about half as much.
-PISTON_NOTED, PISTON_WRONG = 0.04, 0.2
 
 
 class Script:
@@ -63,14 +60,14 @@ class Script:
         self._run, self._boundary, self._restored = "run", ["p"] * 3, ""
         self._pairs = Pairs()
         self._heat = math.nan  # the temperature from which the next run starts, as far as the commands show
-        self._has_full_energy = False  # LAMMPS itself has given that option to fix gcmc
         self._model: dict[tuple[str, ...], str] = {}  # the latest of each command that sets the energy
         self._box: Hashable = None  # stands for the size of the box
         self._jolts = 0  # commands between the runs that throw the system out of equilibrium
         self._repeats = 0  # how many of them came since the last fix was defined
         self._variables: dict[str, str] = {}  # formulas, by v_NAME
-        self._moving: set[str] = set()  # groups that were given a velocity, and regions that move
-        self._dynamic: set[str] = set()  # groups whose members change
+        self._moving: set[str] = (
+            set()
+        )  # groups that were given a velocity or are dynamic, and regions that move
         self._computes: dict[str, Fix] = {}  # which are written and modified as fixes are
         self._sizes: dict[str, int] = {}  # of groups
         self._may_lose_atoms = False
@@ -130,7 +127,8 @@ class Script:
             case ["WARNING:", *_] if "time integrated more than once" in line:
                 self._reported.append(Departure(Effect.UNKNOWN, "two fixes move the same atoms"))
             case ["WARNING:", "Fix", "gcmc", "using", "full_energy", *_]:
-                self._has_full_energy = True
+                for fix in self.fixes.values():
+                    fix.modified["full_energy"] = "yes"
             case ["restoring", "pair", "style", style, "from", "restart"]:
                 self._pairs = Pairs(style, is_restored=True)
                 self._restored = f"{style} ? ?"  # with its arguments unknown
@@ -169,8 +167,8 @@ class Script:
                     self._variables[f"v_{name}"] = re.sub("[\"']", "", "".join(formula))
                 elif style == "index" and len(formula) == 1:  # constant, but the command line may override it
                     self._variables[f"v_{name}"] = f"abs({formula[0]})"
-            case ["group", name, "dynamic" | "static" as kind, *_]:
-                (self._dynamic.add if kind == "dynamic" else self._dynamic.discard)(name)
+            case ["group", name, "dynamic", *_]:
+                self._moving.add(f"dynamic {name}")
             case ["region", name, *arguments] if re.search(r"\b(move|rotate|v_)", " ".join(arguments)):
                 self._moving.add(name)
             case ["velocity", group, "set", *speeds]:
@@ -231,7 +229,6 @@ class Script:
             system["box"] = self._box
         T = min(ends) if len(ends) == 1 else math.nan
         self._heat = self._heat if self.minimizing else T
-        own = self._departures(fixes, ends, pressures)
         return Stage(
             at(T),
             pressure,
@@ -240,7 +237,7 @@ class Script:
             all_move=self.has_thermal_velocities and all(x.group == "all" for x in fixes if x.integrates),
             system=frozenset(system.items()),
             jolts=self._jolts,
-            departures=(*own, *self._about_energy(fixes, T), *_about_pistons(fixes, T)),
+            departures=(*self._departures(fixes, ends, pressures), *self._about_moves(fixes, T)),
         )
 
     def _is_open(self) -> bool:
@@ -278,11 +275,11 @@ class Script:
             yield Departure(Effect.UNKNOWN, f"the rows are made by `{self._run}`")
         own = [departure for fix in fixes for departure in fix.departures([x == "p" for x in self._boundary])]
         yield from (*own, *self._reported)
-        for command, restored in (("pair_style", self._restored), ("bond_style", "")):
-            if friction := _DISSIPATES.search(self._model.get((command,), restored)):
-                yield Departure(Effect.UNKNOWN, f"{command} {friction[0]} is active")
+        styles = f"{self._model.get(('pair_style',), self._restored)} {self._model.get(('bond_style',))}"
+        if friction := _DISSIPATES.search(styles):
+            yield Departure(Effect.UNKNOWN, f"bond or pair_style {friction[0]} is active")
         for fix in fixes:
-            if fix.group in self._dynamic and fix.force:
+            if f"dynamic {fix.group}" in self._moving and fix.force:
                 yield Departure(Effect.UNKNOWN, f"{fix} acts on a group whose members change")
             if fix.is_("setforce|wall/region.*") and self._moving & {fix.group, *fix.arguments[:1]}:
                 yield Departure(Effect.DRIFT, f"the wall of {fix} moves")
@@ -301,33 +298,20 @@ class Script:
         elif not (ends or any(not x.column for x in own)) and any(fix.integrates for fix in fixes):
             yield Departure(Effect.NO_BATH, "no fix is a thermostat")
 
-    def _about_energy(self, fixes: list[Fix], T: float) -> Iterator[Departure]:
-        """Whether the moves, or the forces, follow the energy that is printed."""
+    def _about_moves(self, fixes: list[Fix], T: float) -> Iterator[Departure]:
+        """Whether every move, and every force, follows the printed energy at the temperature T."""
+        yield from filter(None, (fix.piston_departure(T) for fix in fixes))
         for mover, other in product(fixes, fixes):
-            if mover.ignores(other, self._has_full_energy):
+            if mover.ignores(other):
                 also = f" and `full_energy` in fix {mover.name}" * (mover.style == "gcmc")
                 cure = f"Run again with `fix_modify {other.name} energy yes`{also}."
                 yield Departure(Effect.UNKNOWN, f"the moves of {mover} ignore {other}", cure=cure)
-        if not any(fix.integrates for fix in fixes) or any(x.is_("hmc") for x in fixes):
-            return  # a Metropolis step feels a jump as it does any other energy
-        style = self.style or self._given or "lj"
-        density_varies = any(fix.pressures for fix in fixes) or self._is_open()
-        kT, sigma = STYLES[style][0].k_B * T, {"lj": 1, "real": 3, "metal": 3}.get(style, 0)
-        yield from self._pairs.departures(kT if kT > 0 else 0, sigma, density_varies)
-        if "p" in self._boundary and (cut := _CUT_CHARGES.search(self._model.get(("pair_style",), ""))):
-            cure = "Run again with a style whose charges fade or are summed, such as coul/dsf or coul/long."
-            yield Departure(Effect.JUMP, f"pair_style {cut[0]} cuts off its charges", cure=cure)
-
-
-def _about_pistons(fixes: list[Fix], T: float) -> Iterator[Departure]:
-    for fix in (fix for fix in fixes if fix.has_own_bath and T > 0):
-        (own, *_) = [*fix.after(("ptemp",)), fix.first_temperature or math.nan]
-        if not (excess := abs(own / T - 1)) <= PISTON_NOTED:
-            held = f"{own:.4g}" if own > 0 else "the first step's temperature, which the log does not show"
-            sign = f"{fix} holds its piston at {held}, and the thermostat is at {T:g}"
-            way = "rigid/npt in its place" if fix.is_("rigid.*") else "`pchain 0` in that fix"
-            yield Departure(
-                Effect.BAROSTAT, sign, cure=f"Run again with {way}.", is_slight=excess < PISTON_WRONG
+        # A Metropolis step feels a jump as it does any other energy.
+        if any(fix.integrates for fix in fixes) and not any(fix.is_("hmc") for fix in fixes):
+            style, density_varies = self.style or self._given or "lj", any(fix.pressures for fix in fixes)
+            kT = STYLES[style][0].k_B * T if T > 0 else 0
+            yield from self._pairs.departures(
+                style, kT, density_varies or self._is_open(), "p" in self._boundary
             )
 
 

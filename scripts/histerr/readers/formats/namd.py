@@ -150,7 +150,7 @@ class _Job:
         thermostats = {T for bath, T in baths.items() if re.fullmatch(_THERMOSTATS, bath)}
         if len(set(baths.values())) > 1:
             sign = " and ".join(f"{bath} is at {T:g} K" for bath, T in baths.items())
-            departures.append(Departure(Effect.DRIFT, sign, cure="Run again with one temperature for all."))
+            departures.append(Departure(Effect.UNKNOWN, sign, cure="Run again with one temperature for all."))
         elif not (thermostats or departures) and (self.shows_settings or self.temperatures):
             departures.append(Departure(Effect.NO_BATH, "no thermostat is active"))
         forces = frozenset(name for name in active if not re.fullmatch(_THERMOSTATS, name))
