@@ -5,7 +5,9 @@ INSTALLER ?= pip
 BIN := .venv/bin
 CHECKERS := .venv/has-test,lint
 SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES)
-PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+# WARM= makes every test start real jobs, as they do off Linux.
+WARM ?= $(filter Linux,$(shell uname))
+PYTEST := HISTERR_TESTS_WARM=$(WARM) $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 .DEFAULT_GOAL := all
 .PHONY: install all paper resume test test-quick lint check-results test-slurm test-conda benchmark benchmark-scaling validate
@@ -21,7 +23,7 @@ paper: .venv/has-run
 # After a crash or a kill. Make sure that no other run is going on in this folder.
 resume: .venv/has-run
 	$(SNAKEMAKE) --unlock
-	$(SNAKEMAKE) --rerun-incomplete
+	$(SNAKEMAKE)
 
 test: $(CHECKERS)
 	$(PYTEST)
@@ -58,13 +60,16 @@ benchmark-scaling: .venv/has-run
 validate: .venv/has-run
 	$(BIN)/python benchmarks/validate.py
 
-# The pip that comes with Python 3.11 takes twice as long to install the rest.
-$(BIN)/python:
+# The stamp comes last, so that half a .venv is made anew. The pip of Python 3.11 is slow, and is replaced.
+.venv/is-whole:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "histerr needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv >/dev/null || { \
+		echo "$(PYTHON) cannot make a virtual environment. On Debian or Ubuntu, install python3-venv:" >&2; \
+		echo "    sudo apt install python3-venv" >&2; echo "Then run make again." >&2; exit 1; }
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt $(firstword $(INSTALLER))
+	touch $@
 
 # has-run holds what the workflow needs, and each other stamp adds the extras of pyproject.toml that it names.
-.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+.venv/has-%: pyproject.toml constraints.txt | .venv/is-whole
 	$(BIN)/python -m $(INSTALLER) install --quiet --constraint constraints.txt --editable '.$(if $(filter-out run,$*),[$*])'
 	touch $@ .venv/has-run

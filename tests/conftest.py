@@ -1,5 +1,6 @@
 import fcntl
 import gc
+import json
 import os
 
 import pytest
@@ -51,18 +52,34 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
 
 
-@pytest.fixture(scope="session")
-def finished(tmp_path_factory):
-    """The whole workflow, run once for all workers. A test that changes anything takes a copy."""
+def _run_once(tmp_path_factory, name, config, *targets):
+    """For all workers, with real jobs. A test that changes anything takes a copy."""
     from projects import Project
 
     root = tmp_path_factory.getbasetemp()
     root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
-    project, printed = Project(root / "a checkout"), root / "printed.txt"
-    with open(root / "checkout.lock", "w") as lock:
+    project, printed = Project(root / name), root / f"{name}.txt"
+    with open(root / f"{name}.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not project.folder.exists():
             project.folder.mkdir()
-            printed.write_text(Project.checkout(project.folder).run(), encoding="utf-8")
+            output = Project.checkout(project.folder, config, real=True).run(*targets)
+            printed.write_text(output, encoding="utf-8")
     project.printed = printed.read_text(encoding="utf-8")
     return project
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """The whole workflow."""
+    from projects import SMALL_CONFIG
+
+    return _run_once(tmp_path_factory, "a checkout", SMALL_CONFIG)
+
+
+@pytest.fixture(scope="session")
+def finished_tiny(tmp_path_factory):
+    """The paper's figures for a study that takes next to no time."""
+    from projects import TINY_CONFIG
+
+    return _run_once(tmp_path_factory, "tiny", json.dumps(TINY_CONFIG), "paper")

@@ -10,6 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 import pandas as pd
+import yaml
 
 import warm_python
 from histerr.pipeline.config import layer, load_settings
@@ -17,6 +18,16 @@ from histerr.pipeline.study import Study
 
 REPOSITORY = Path(__file__).parents[1]
 SMALL_CONFIG = (REPOSITORY / "tests" / "data" / "small.yaml").read_text()
+TINY_CONFIG = {
+    "size": 4,
+    "engine": "scalar",
+    "n_samples": [10, 20, 30],
+    "n_seeds": 32,
+    "tolerance": 0.02,
+    "weights": {"size": 4, "n_samples": 100},
+    "reference": {"per_side": 1, "n_samples": 100},
+    "delta_u": {"span": 2},
+}
 
 
 def study_of(**settings):
@@ -31,24 +42,26 @@ def store(*items):
 
 
 class Project:
-    def __init__(self, folder, environment=None, python=sys.executable):
-        self.folder, self.python = Path(folder), python
+    """With `real`, Snakemake and its jobs start as a user's do, even where the warm Python is wanted."""
+
+    def __init__(self, folder, environment=None, python=sys.executable, real=False):
+        self.folder, self.python, self.real = Path(folder), python, real or python != sys.executable
         self.results = self.folder / "results"
         self.environment = os.environ | (environment or {})
 
     @classmethod
-    def checkout(cls, folder, config=SMALL_CONFIG):
+    def checkout(cls, folder, config=SMALL_CONFIG, real=False):
         """It links to the repository's code, since compiled kernels serve only the path that made them."""
         for name in ("scripts", "workflow"):
             (folder / name).symlink_to(REPOSITORY / name)
         for name in ("Snakefile", "environment.yml"):
             shutil.copy(REPOSITORY / name, folder)
         (folder / "config.yaml").write_text(config)
-        return cls(folder)
+        return cls(folder, real=real)
 
-    def copy(self, folder, editable=False):
+    def copy(self, folder, editable=False, real=False):
         caches = shutil.ignore_patterns("__pycache__")  # other tests write there meanwhile
-        return Project(shutil.copytree(self.folder, folder, symlinks=not editable, ignore=caches))
+        return Project(shutil.copytree(self.folder, folder, symlinks=not editable, ignore=caches), real=real)
 
     def command(self, *arguments, cores=2):
         return [self.python, "-m", "snakemake", "--cores", str(cores), *arguments]
@@ -57,7 +70,7 @@ class Project:
         """Snakemake's output."""
         command = self.command(*arguments, cores=cores)
         with tempfile.NamedTemporaryFile("w+", encoding="utf-8") as file:
-            if self.python == sys.executable:
+            if not self.real:
                 status = warm_python.call(command[1:], self.folder, self.environment, file, file)
             else:
                 status = subprocess.call(
@@ -68,6 +81,9 @@ class Project:
         assert crashes or "Traceback" not in output, output[-6000:]
         assert "Warning:" not in output, output[-6000:]
         return output
+
+    def configure(self, config):
+        (self.folder / "config.yaml").write_text(yaml.safe_dump(config))
 
     def planned(self, *arguments):
         """The rules that a dry run would execute, with their numbers of jobs."""

@@ -1,6 +1,8 @@
 """Run Snakemake and its jobs many times, but import their libraries only once, which takes most of the time.
 
 A server holds the libraries and nothing of histerr, and a fork of it stands in for each new Python.
+That patches how Snakemake starts a job, and such forks are unsafe on macOS. So it is only an option for
+speed, which `make test` takes on Linux by setting HISTERR_TESTS_WARM. Otherwise `call` starts a real Python.
 """
 
 import atexit
@@ -17,6 +19,7 @@ import sys
 import tempfile
 import threading
 
+WANTED = bool(os.environ.get("HISTERR_TESTS_WARM"))
 ADDRESS = "HISTERR_TESTS_SERVER"  # in the environment, so that all of pytest's workers share one server
 LIBRARIES = (
     *("snakemake.cli", "snakemake.script", "smart_open", "jsonschema", "jinja2"),
@@ -27,7 +30,7 @@ LIBRARIES = (
 
 def start():
     """Unless this process or one above it has done so. The server loads nothing until it is first called."""
-    if ADDRESS in os.environ:
+    if ADDRESS in os.environ or not WANTED:
         return
     folder = tempfile.TemporaryDirectory()
     os.environ[ADDRESS] = f"{folder.name}/socket"
@@ -40,6 +43,9 @@ def start():
 
 def call(arguments, folder, environment, output, errors):
     """The exit status of `python -m MODULE ...` or `python SCRIPT`, which print to these two open files."""
+    if not WANTED:
+        command = [sys.executable, *arguments]
+        return subprocess.call(command, cwd=folder, env=environment, stdout=output, stderr=errors)
     start()
     environment = {**environment, ADDRESS: os.environ[ADDRESS]}
     request = {"arguments": arguments, "folder": folder, "environment": environment}

@@ -65,6 +65,7 @@ def current_job() -> Iterator[Any]:
         if task := job.params.get("task"):  # those that simulate have a batch
             _check(task)
             files.inspectors.append(partial(_vouch, task))
+            signal.signal(signal.SIGINT, lambda *_: sys.exit(128 + signal.SIGINT))  # leaves no half file
         yield job
     except HisterrError as error:
         log.error("%s", error)

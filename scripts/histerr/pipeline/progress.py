@@ -21,6 +21,7 @@ ROUTINE_LINES = (
     *("Conda environments: ignored", "Activating conda"),
 )
 STOPPING, DRY_RUN = "Shutting down", "This was a dry-run"
+REMOVING = "Removing output files"  # which is not true of histerr's
 CLEAR_LINE = "\r\x1b[K"
 BAR = 20  # characters
 LOG_LINES = 8  # of progress, when the output is not a terminal
@@ -98,7 +99,7 @@ class Progress(logging.Filter):
         if self.dry_run:  # it shows the table of jobs, and nothing after that
             past_table, self.table_shown = self.table_shown, self.table_shown or event == "run_info"
             return past_table and not text.startswith(DRY_RUN)
-        return self.clock is not None and event in JOB_EVENTS
+        return self.clock is not None and (event in JOB_EVENTS or text.startswith(REMOVING))
 
     def _tick(self, clock: Clock) -> None:
         said = 0.0

@@ -4,7 +4,6 @@ executor: slurm
 jobs: 100
 local-cores: 2
 latency-wait: 60
-rerun-incomplete: true
 retries: 1 # with twice the time limit
 
 # Set these if your cluster has no defaults for them.
