@@ -119,10 +119,11 @@ def supervise(workflow: Any, supervisor: Supervisor) -> None:
 
     def build_and_tell() -> None:
         with _relied_on():
-            remade = workflow.dag.forcefiles
+            remade, forget_files = workflow.dag.forcefiles, workflow.iocache.clear
         remade.update(supervisor.outdated())
         build_dag()
         supervisor.planned(_read_plan(workflow))
+        forget_files()  # or it takes those that were set aside for write-protected
 
     async def remove_unless_kept(file: Any, *arguments: Any, **options: Any) -> None:
         """Snakemake removes a job's outputs before it starts and if it fails, whoever wrote them."""
