@@ -13,7 +13,7 @@ include: "workflow/rules/critical.smk"
 include: "workflow/rules/simulate.smk"
 # 2. Reweight each run to a grid of temperatures, and subtract it from the truth. -> tables/delta_u.csv
 include: "workflow/rules/reweight.smk"
-# 3. Find the safe range for each n, and fit the paper's constants a and b.       -> tables/range.csv, fits.csv
+# 3. Find the range for each n, and fit the constants a, b and α.                 -> tables/range.csv, fits.csv
 include: "workflow/rules/fit.smk"
 # 4. Plot W(E), ΔU against ΔT, ΔT against n, and the paper's other claims.        -> figures/
 include: "workflow/rules/plot.smk"
@@ -26,11 +26,11 @@ report: "workflow/report/workflow.rst"
 
 # A fresh clone has the committed figures and tables. Asking for the samples too makes it work them out anew.
 rule paper:
-    """The paper's three figures, for the main system and for each entry of `compare`."""
+    """The paper's three figures and the ranges, for the main system and for each entry of `compare`."""
     input:
         [each.files("samples", "reference", "weights") for each in study.family],
         expand([*rules.reference.output, *rules.reweight.output, *rules.fit.output], out=STUDIES),
-        expand(tables(name for each in PAPER_FIGURES for name in each.makes), out=STUDIES),
+        expand(tables(name for each in PAPER_FIGURES + SECTIONS["one_run"] for name in each.makes), out=STUDIES),
         [figures(PAPER_FIGURES, out) for out in STUDIES],
         expand([*tables(CRITICAL.shows), *figures([CRITICAL], "{out}")], out=ESTIMATED),
         expand([*tables(COMPARISON.shows), *figures([COMPARISON], "{out}")], out=[OUT] * bool(study.compared)),

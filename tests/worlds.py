@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr
 
 from histerr.exact.kaufman import log_density
+from histerr.paper.cut_off_fit import CutOff
 from histerr.paper.deviations import measure_deviations
 from histerr.paper.ensemble import RESAMPLES
 from histerr.paper.exhibits import EXHIBITS
@@ -16,6 +17,7 @@ from histerr.paper.fitting import fit_curves_table, fits_table
 from histerr.paper.grading import CLEAR, Claim, verdict
 from histerr.paper.reference import Reference
 from histerr.paper.tables import read_table, write_table
+from histerr.paper.writing.range_notes import range_table
 from histerr.simulation.models import System
 from histerr.stats.density import Density
 
@@ -41,12 +43,12 @@ class World(dict):
 
     def __init__(
         self, density, T0=2.269, *, n=(10, 30, 100, 400), seeds=400, tolerance=0.284, span=7, window=3.5,
-        memory=0.0, frozen=0.0, size=100, order=lambda z: 50 - z,
+        memory=0.0, frozen=0.0, size=100, order=lambda z: 50 - z, exact=False, shown=100,
     ):  # fmt: skip
         self.density, self.T0, self.span, self.window, self.order = density, T0, span, window, order
         self.sigma = float(density.sigma(T0))
         self.tolerance = tolerance * self.sigma
-        self.settings = {"n_samples": list(n), "delta_u": {"n": 100 if 100 in n else n[0]}}
+        self.settings = {"n_samples": list(n), "delta_u": {"n": shown if shown in n else n[0]}}
         self.settings["munger_novotny"] = {"n_samples": list(n)}
         self.settings["total_tolerance"] = self.tolerance
         rng = np.random.default_rng(1)
@@ -54,6 +56,10 @@ class World(dict):
         normal = lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)[:, 500:]
         normal = np.sqrt(1 - frozen) * normal + np.sqrt(frozen) * rng.normal(size=(seeds, 1))
         energy = density.energy[np.searchsorted(density.distribution(T0).cumsum(), ndtr(normal))]
+        # No exact solution is known of the cubic lattice, so the analysis takes the density that it is given.
+        self.system = self.settings["system"] = System(
+            "ising", "square" if exact else "cubic", size if exact else 20, 2
+        )
         plan = SimpleNamespace(seed=1, system=System("ising", "square", size, 2))
         self.runs = SimpleNamespace(energy=energy, magnetization=self.M(energy), plan=plan, T=T0, first_run=0)
 
@@ -72,6 +78,10 @@ class World(dict):
     def deviations(self):
         return measure_deviations(self.runs.energy, self.settings["n_samples"], self.reference, 1)
 
+    @cached_property
+    def model(self):
+        return CutOff(self.density, self.deviations)
+
     @property
     def fits(self):
         return self["fits"]
@@ -79,10 +89,11 @@ class World(dict):
     def __missing__(self, name):
         makers = {
             "delta_u": lambda: self.deviations.table(),
-            "range": lambda: self.deviations.range_table(self.tolerance, self.runs.plan.system.sites),
+            "range": lambda: range_table(self.deviations, self.tolerance, self.system, self.density),
             "fits": lambda: fits_table(
-                self.deviations, self.settings["delta_u"]["n"], self.window, self.tolerance
+                self.model, self.settings["delta_u"]["n"], self.window, self.tolerance
             ),
+            "cut_off": lambda: self.model.table(self.window, self.tolerance),
             "fit_curves": lambda: fit_curves_table(self.fits, self.deviations),
         }
         if name in makers:
@@ -97,7 +108,7 @@ class World(dict):
         return self[name]
 
     def checks(self, claim):
-        return list(CLAIMS[claim].test(self))
+        return CLAIMS[claim].checks(self)
 
     def verdict(self, claim):
         return verdict(self.checks(claim), CLEAR)

@@ -23,6 +23,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 
 ONE_PANEL = (4.8, 3.7)  # inches
 TWO_PANELS = (7.4, 3.5)
+COLUMN_WIDTH = 8 / 2.54  # of a journal
 OVERLAY: dict[str, Any] = {"color": BLACK, "linewidth": 0.6, "zorder": 4}
 GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.7, "zorder": 1}
 
@@ -49,16 +50,25 @@ STYLE: dict[Any, Any] = {
     "savefig.dpi": 200,
     "pdf.fonttype": 42,
 }
+IN_A_COLUMN: dict[Any, Any] = {
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "lines.linewidth": 1,
+    "lines.markersize": 3,
+    "savefig.dpi": 400,
+}
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def house_style(column: bool = False) -> Iterator[None]:
     """Draw and save inside this. It sets aside the user's matplotlibrc."""
     import matplotlib as mpl
 
     with mpl.rc_context():
         mpl.rcdefaults()
-        mpl.rcParams.update(STYLE)
+        mpl.rcParams.update(STYLE | IN_A_COLUMN if column else STYLE)
         yield
 
 
@@ -84,11 +94,12 @@ def _no_new_layout() -> AbstractContextManager[None]:
 
 def fix_layout(figure: Figure) -> None:
     """Lay a finished figure out once, for all the formats in which it will be saved."""
+    from matplotlib import rcParams
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     if engine := figure.get_layout_engine():
         FigureCanvasAgg(figure)  # it keeps the sizes of the texts, which a PNG needs again
-        figure.set_dpi(STYLE["savefig.dpi"])
+        figure.set_dpi(rcParams["savefig.dpi"])
         engine.execute(figure)
         with _no_new_layout():
             figure.set_layout_engine(None)

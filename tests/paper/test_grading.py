@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from histerr.paper.grading import CLEAR, Check, needed_errors, quotient, untested, verdict, worst
+from histerr.paper.grading import CLEAR, Cases, Check, needed_errors, quotient, untested, verdict
 
 PASS, FAIL, NOISY = (
     Check("ratio", value, error, 0.9, 1.1) for value, error in ((1, 0.01), (2, 0.1), (1, 0.2))
@@ -51,6 +51,16 @@ def test_few_seeds_and_noisy_divisors_ask_for_more():
     assert np.isnan(quotient(1.0, 0.1, 0.1, 0.07)).all()
 
 
+def outcomes(*checks):
+    return [check.outcome() for check in Cases("fits", checks, PASS).summary(CLEAR)]
+
+
 def test_a_failure_at_one_n_is_not_hidden_by_noise_at_another():
-    assert worst([PASS, NOISY._replace(error=9), FAIL], PASS).outcome() == "fail"
-    assert worst([PASS, NOISY], PASS).outcome() == "undecided"
+    assert outcomes(NOISY._replace(error=9), FAIL) == ["fail"]
+    assert outcomes(PASS, NOISY) == ["undecided"]
+
+
+def test_a_claim_that_holds_for_some_cases_only_shows_one_of_each():
+    assert outcomes(PASS, NOISY, FAIL, PASS) == ["fail", "pass"]
+    worst, _ = Cases("fits", [PASS, NOISY, FAIL, PASS], PASS).summary(CLEAR)
+    assert "worst of 4 fits, with 2 clearly in bounds" in worst.quantity

@@ -58,6 +58,9 @@ FLIPS = {
     "munger_novotny_explained": ("skewed", "stuck"),
     "ratio_bias_falls": ("ising", "stuck"),
     "statistical_error_is_known": ("ising", "stuck"),
+    "cut_off_fits_the_error": ("ising", "stuck"),
+    "cut_off_fits_the_range": ("ising", "stuck"),
+    "range_holds_for_one_run": ("flat-topped", "ising"),
     "error_curve_fits_far_away": ("short reach", "ising"),
     "a_is_one_constant": ("gaussian", "ising"),
     "slope_formula_at_small_n": ("many seeds", "gaussian"),
@@ -66,6 +69,7 @@ FLIPS = {
     "weights_give_the_effective_n": ("correlated", "flat-topped"),  # not the Ising runs that it expects
     "error_bar_holds_in_the_safe_range": ("short reach", "ising"),
 }
+USING_FIGURE_2 = "fig2_delta_u", "fig3_range", "slope", "observables", "cut_off"
 FAILS = "holds in part", "does not hold"
 
 
@@ -87,8 +91,16 @@ def test_a_verdict_flips(claim):
 
 @pytest.mark.parametrize(("size", "T0", "expected"), [(32, 2.269, "holds in part"), (64, 20.0, "holds")])
 def test_the_gaussian_verdict_flips_with_the_temperature(size, T0, expected):
-    checks = CLAIMS["histogram_is_gaussian"].test({"gaussian": log_probabilities(size, T0)})
-    assert verdict(list(checks), CLEAR) == expected
+    checks = CLAIMS["histogram_is_gaussian"].checks({"gaussian": log_probabilities(size, T0)})
+    assert verdict(checks, CLEAR) == expected
+
+
+def test_no_check_depends_on_what_figure_2_shows():
+    claims = [name for name in CLAIMS if CLAIMS[name].test.__module__.endswith(USING_FIGURE_2)]
+    one, other = (World(ising(100), seeds=100, shown=n, window=x) for n, x in ((10, 2), (400, 7)))
+    assert one.fits.a[0] > 10 * other.fits.a[0] and len(claims) > 10
+    for claim in claims:
+        assert repr(one.checks(claim)) == repr(other.checks(claim))
 
 
 def test_one_n_shows_no_dependence_on_n():

@@ -22,7 +22,9 @@ def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
     settings |= {"tolerance": 50, "weights": {"size": 4}, "reference": {"per_side": 1}}
     settings |= {"munger_novotny": {"size": 4, "n_samples": [5, 10, 20]}}
     drawn = [name for exhibit in EXHIBITS for name in exhibit.makes + exhibit.shows + exhibit.overlays]
-    wanted = [f"results/tables/{name}.csv" for name in {*drawn, "calibration", "agreement", "claims"}]
+    wanted = [
+        f"results/tables/{name}.csv" for name in {*drawn, "calibration", "reference", "agreement", "claims"}
+    ]
     output = checkout.run(*wanted, "--config", *(f"{key}={value}" for key, value in settings.items()))
     assert "never crossed" in output and "too few n" in output
     assert checkout.table("range")[["lower", "upper"]].isna().all(axis=None)
@@ -46,7 +48,7 @@ def test_one_n_and_a_tolerance_that_is_never_crossed(checkout):
             assert figure.axes[1].get_ylim()[0] >= -tables["fits"].T0[0]
         if exhibit.name == "correlated":
             assert not any(axes.get_legend() for axes in figure.axes)
-    about = study_of(**settings).select("everything", "subject", "cautions", "searches")
+    about = study_of(**settings).select("everything", "subject", "cautions", "searches", "commit")
     template = (REPOSITORY / "workflow/report/report.html.j2").read_text(encoding="utf-8")
     page = render_report(template, tables, images, about)
     assert "never crossed" in page and not re.search(r"\bnan\b", re.sub(r"<[^>]*>", " ", page))

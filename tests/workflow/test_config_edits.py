@@ -15,13 +15,14 @@ def section(name):
 
 
 FITS = {"fit", "plot_delta_u", "plot_range", *section("criterion")}
-SAMPLES = {"reweight", *FITS, *section("errors")}
+TOLERANCE = {*FITS, *section("one_run")}
+SAMPLES = {"reweight", *TOLERANCE, *section("errors")}
 REFERENCE = {"reference", *SAMPLES}
 SYSTEM = {*REFERENCE, *section("weights")}
 EVERYTHING = {*SYSTEM, *section("examples")}
 DRAWING = {rule for rule in EVERYTHING if rule.startswith("plot_")}
 PAPERS = {"plot_weights", "plot_delta_u", "plot_range"}
-ENTRY = {"reference", "reweight", "fit", "measure_weights", *PAPERS}  # in its own folder
+ENTRY = {"reference", "reweight", "fit", "measure_weights", "measure_one_run", *PAPERS}  # in its own folder
 # The new value, the analysis that it reaches, and whether it takes new samples
 EDITS = {
     "model": ("potts", SYSTEM, True),
@@ -32,7 +33,7 @@ EDITS = {
     "n_samples": ([10, 20, 100], SAMPLES, False),
     "n_seeds": (700, SAMPLES, False),
     "seed": (2, EVERYTHING, True),
-    "tolerance": (0.05, FITS, False),
+    "tolerance": (0.05, TOLERANCE, False),
     "engine": ("tiles", REFERENCE, True),
     "max_stride": (500, set(), False),
     "overlays": (False, DRAWING, False),
@@ -43,9 +44,9 @@ EDITS = {
     "weights.size": (8, section("weights"), True),
     "weights.n_samples": (1000, section("weights"), False),
     "weights.temperatures": ([2.3], section("weights"), False),
-    "delta_u.n": (30, FITS | section("errors"), False),
+    "delta_u.n": (30, FITS | section("errors") | {"plot_one_run"}, False),
     "delta_u.span": (5, REFERENCE, True),
-    "delta_u.fit_window": (3, FITS, False),
+    "delta_u.fit_window": (3, FITS | {"plot_one_run"}, False),
     "reference.per_side": (3, REFERENCE, True),
     "reference.n_samples": (500, REFERENCE, False),
     "munger_novotny.size": (6, section("examples"), True),

@@ -5,13 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from scipy.optimize import brentq
 
 import histerr
 from histerr.exact.kaufman import log_density
-from histerr.paper.exhibits import CRITICAL, EXHIBITS
+from histerr.paper.exhibits import CRITICAL, EXHIBITS, PAPER_FIGURES
 from histerr.paper.reference import measure_reference
+from histerr.paper.tables import read_tables
 from histerr.stats.density import Density
+from histerr.style import fix_layout, house_style
 from projects import assert_tables_are_documented
 
 T0 = 2.269
@@ -29,6 +32,8 @@ def test_the_promised_files_and_columns_exist(finished):
         "delta_u": "n delta_T delta_U delta_U_err",
         "range": "n lower lower_err upper upper_err",
         "fits": "figure branch a a_err b b_err",
+        "cut_off": "figure n alpha alpha_err misfit",
+        "one_run": "n share lower lower_err upper upper_err",
     }
     for name, promised in columns.items():
         assert list(finished.table(name))[: len(promised.split())] == promised.split()
@@ -176,6 +181,8 @@ def test_report_is_one_self_contained_page(finished):
     text = re.sub(r"<[^>]*>", " ", page)
     assert page.count('src="data:image/svg') >= len(EXHIBITS)
     order = [
+        "What was reproduced",
+        "Swendsen-Wang",
         "they are wrong by",
         "Figure 1.",
         "Yes, as far as",
@@ -185,6 +192,21 @@ def test_report_is_one_self_contained_page(finished):
     ]
     assert re.search(".*".join(order), text, re.DOTALL)
     assert "no mark against the paper" in text and "numba" in text and not re.search(r"\bnan\b", text)
+
+
+def test_a_column_figure_is_8_cm_wide_with_legible_type_and_no_remark(finished):
+    tables = read_tables((finished.results / "tables").iterdir())
+    assert tables["fits"].describes[0] == "no"
+    for exhibit in PAPER_FIGURES:
+        with house_style(column=True):
+            fix_layout(figure := exhibit.module.draw_column(tables, True))
+            box = figure.get_tightbbox()
+        texts = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+        assert figure.get_figwidth() * 2.54 == pytest.approx(8) and 0 <= box.x0 < box.x1 <= 8 / 2.54
+        assert min(text.get_fontsize() for text in texts) >= 7
+        assert not any(re.search("poor|fit|off the scale", text.get_text()) for text in texts)
+        (axes,) = figure.axes
+        assert len(axes.child_axes) == (exhibit.name == "range")
 
 
 def test_snakemakes_own_report_works(project):

@@ -2,7 +2,7 @@
 
 
 rule fit:
-    """The safe range for each n and the constants a and b; where the points should lie, and where they do."""
+    """The range for each n and the constants a, b and α; where the points should lie, and where they do."""
     input:
         reference="{out}/work/reference.npz",
         deviations="{out}/work/deviations.npz",
@@ -10,6 +10,8 @@ rule fit:
         range="{out}/tables/range.csv",
         fits="{out}/tables/fits.csv",
         curves="{out}/tables/fit_curves.csv",
+        cut_off="{out}/tables/cut_off.csv",
+        cut_off_curves="{out}/tables/cut_off_curves.csv",
         expected_curves="{out}/tables/finite_n.csv",
         expected_ranges="{out}/tables/finite_n_range.csv",
         scores="{out}/tables/z_scores.csv",
@@ -28,9 +30,10 @@ rule fit:
 
 
 rule compare_systems:
-    """The ranges of the main system beside those of the entries of `compare`."""
+    """The ranges and constants of the main system beside those of the entries of `compare`."""
     input:
-        expand("{folder}/work/deviations.npz", folder=STUDIES),
+        deviations=expand("{folder}/work/deviations.npz", folder=STUDIES),
+        **{f"tables_{k}": expand(tables(["range", "fits", "cut_off"]), out=[out]) for k, out in enumerate(STUDIES)},
     output:
         "{out}/tables/compare.csv",
     log:

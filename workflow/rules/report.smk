@@ -1,5 +1,7 @@
 """The verdicts, and the report."""
 
+REPORTED = "calibration reference delta_u range one_run fits cut_off fit_windows agreement claims".split()
+
 
 rule judge:
     """A verdict on each of the paper's claims."""
@@ -23,7 +25,7 @@ rule judge:
 rule report_page:
     """Everything in one page."""
     input:
-        tables=tables(["calibration", "range", "fits", "delta_u", "agreement", "claims"]),
+        tables=tables(REPORTED + ["compare"] * bool(study.compared)),
         images=figures(study.exhibits, "{out}", ["png"]),
     output:
         "{out}/report.html",

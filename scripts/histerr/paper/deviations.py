@@ -7,16 +7,12 @@ import numpy as np
 import pandas as pd
 
 from histerr.arrays import Array, Floats
-from histerr.paper.ensemble import CLEAR, Reweighter, accurate_range, over_seeds, resampled
-from histerr.paper.grid import HIGHEST, LOWEST
+from histerr.paper.ensemble import Reweighter, accurate_range, over_seeds, resampled
 from histerr.paper.reference import Reference
 from histerr.paper.stored import Stored
 from histerr.stats.criterion import rule_of_thumb
 
 BRANCHES = {"lower": -1, "upper": 1}
-CROSSED_WELL = 0.7  # of the largest error on the grid: a tolerance that leaves room for an error bar
-ABOVE_NOISE = 8  # standard errors
-MAX_SPAN = 30  # the config allows no more
 
 
 def by_n_and_T(n: Array, delta_T: Floats, **columns: Array | str) -> pd.DataFrame:
@@ -47,6 +43,27 @@ class Deviations(Stored):
     spread: Floats
     reference_err: Floats
 
+    @property
+    def unit(self) -> float:
+        return rule_of_thumb(self.T0, self.sigma)
+
+    @property
+    def smooth_n(self) -> Array:
+        """Enough n for a smooth line. Where the measured ones show no trend, it goes a decade beyond them."""
+        beyond = 10 if self.n.max() < 4 * self.n.min() else 1
+        line = np.geomspace(max(self.n.min() / beyond, 1), self.n.max() * beyond, 25)
+        return np.union1d(self.n, line.round().astype(int))
+
+    def window(self, units: float) -> Array:
+        return np.abs(self.delta_T) <= units * self.unit
+
+    def curves(self, n: int, inside: Array) -> Floats:
+        return self.delta_U[:, list(self.n).index(n), inside]
+
+    def unlinearized(self, delta_T: Floats) -> Floats:
+        """(beta0 - beta) T0^2, for which the paper's Equation 8 puts T - T0."""
+        return delta_T * self.T0 / (self.T0 + delta_T)
+
     def table(self) -> pd.DataFrame:
         return by_n_and_T(
             self.n,
@@ -63,60 +80,13 @@ class Deviations(Stored):
         """Shape (1 + replicates, n). NaN where the tolerance is not reached, or is lost in noise."""
         return accurate_range(self.delta_T, self.delta_U, tolerance, BRANCHES[branch])
 
-    def range_table(self, tolerance: float, sites: int) -> pd.DataFrame:
-        table, gaps = pd.DataFrame({"n": self.n}), {}
-        notes = [list[str]() for _ in self.n]
+    def range_table(self, tolerance: float) -> pd.DataFrame:
+        table = pd.DataFrame({"n": self.n})
         for branch in BRANCHES:
-            found = [resampled(column) for column in self.ranges(tolerance, branch).T]
-            table[[branch, f"{branch}_err"]] = found
-            lacking = np.flatnonzero(table[f"{branch}_err"].isna())
-            reasons = self._reasons(lacking, branch, tolerance, sites)
-            gaps[branch] = pd.DataFrame(reasons, lacking, ["fault", "remedy"]).add_prefix(f"{branch}_")
-            for index, (fault, remedy) in zip(lacking, reasons, strict=True):
-                notes[index].append(f"{branch}: {fault}; {remedy}")
+            table[[branch, f"{branch}_err"]] = [resampled(x) for x in self.ranges(tolerance, branch).T]
         return table.assign(
-            tolerance=tolerance,
-            rule_of_thumb=rule_of_thumb(self.T0, self.sigma),
-            note=[". ".join(note) for note in notes],
-            seeds=self.seeds,
-            runs=self.runs,
-        ).join(list(gaps.values()))
-
-    def _reasons(self, rows: Array, branch: str, tolerance: float, sites: int) -> list[tuple[str, str]]:
-        """Why these n have no range or no error bar, and a `tolerance` that would give them one."""
-        sign = BRANCHES[branch]
-        side = sign * self.delta_T > 0
-        largest = (sign * self.delta_U[0][:, side]).max(axis=1)
-        reached = CROSSED_WELL * (sign * self.delta_U[0] - CLEAR * self.delta_U_err)[:, side].max(axis=1)
-        noise = self.delta_U_err[:, self.delta_T == 0][:, 0]
-        usable = [row for row in rows if reached[row] > CLEAR * noise[row]]
-        reasons = []
-        for row in rows:
-            if tolerance < min(CLEAR * noise[row], largest[row]):
-                enough = f"tolerance: {ABOVE_NOISE * noise.max() / sites:.2g}"
-                reasons.append(("the tolerance is lost in noise", f"set {enough}, or raise n_seeds"))
-                continue
-            fault = "is never crossed" if largest[row] < tolerance else "is only just crossed"
-            remedy = (
-                f"tolerance: {reached[usable].min() / sites:.2g} would do"
-                + self._span(usable, sign, tolerance)
-                if row in usable
-                else "the error on this side is no larger than its noise, so only more n_seeds can show it"
-            )
-            reasons.append((f"the tolerance {fault}", remedy))
-        return reasons
-
-    def _span(self, rows: list[int], sign: int, tolerance: float) -> str:
-        """A wider grid, if these curves would reach the tolerance on one, going on as they end."""
-        before, last = (-4, -1) if sign > 0 else (3, 0)
-        curves, end = sign * self.delta_U[0][rows], abs(self.delta_T[last])
-        slopes = (curves[:, last] - curves[:, before]) / (end - abs(self.delta_T[before]))
-        if not (slopes > 0).all():
-            return ""
-        reach = end + ((tolerance / CROSSED_WELL - curves[:, last]) / slopes).max()
-        span = np.ceil(reach / rule_of_thumb(self.T0, self.sigma))
-        possible = span <= MAX_SPAN and LOWEST <= 1 + sign * reach / self.T0 <= HIGHEST
-        return f", or try delta_u.span: {span:.0f}" if possible else ""
+            tolerance=tolerance, rule_of_thumb=self.unit, note="", seeds=self.seeds, runs=self.runs
+        )
 
 
 def measure_deviations(

@@ -37,7 +37,7 @@ class Member(NamedTuple):
     folder: str
     tolerance: float
     sites: int
-    system: System | None = None
+    system: System
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,11 @@ class Exhibit:
         return import_module(self.module_name)
 
 
-N, FIGURE_2_N, FITTED = "n_samples", "delta_u.n", ("delta_u", "fits", "fit_curves")
+N, FIGURE_2_N, FITTED = (
+    "n_samples",
+    "delta_u.n",
+    ("delta_u", "fits", "fit_curves", "cut_off", "cut_off_curves"),
+)
 # fmt: off
 PAPER_FIGURES = [
     Exhibit("figures.fig1_weights", "weights", ("weights",), "weights", settings=("weights.temperatures",)),
@@ -77,6 +81,10 @@ PAPER_FIGURES = [
 # and the "examples" have systems of their own.
 EXHIBITS = [
     *PAPER_FIGURES,
+    Exhibit("claims.one_run", "one_run", ("one_run", "one_run_shares"), "samples", (REFERENCE,),
+            (N, "total_tolerance"), shows=("range",)),
+    Exhibit("claims.cut_off", "criterion", ("fit_windows",), None, (REFERENCE, DEVIATIONS), ("system",),
+            shows=("range", *FITTED)),
     Exhibit("claims.gaussian", "examples", ("gaussian",),
             system=Subject(f"Ising, {GAUSSIAN_SIZE}×{GAUSSIAN_SIZE} square", GAUSSIAN_T0)),
     Exhibit("claims.slope", "criterion", ("slope",), "samples", (FITS,), (N,), shows=("fits",)),

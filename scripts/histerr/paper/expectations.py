@@ -17,7 +17,7 @@ def finite_n_tables(
     density: Density, source: str, data: Deviations, tolerance: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The expected delta_U and spread on the grid, and the expected range at enough n for a smooth line."""
-    n = np.union1d(data.n, np.geomspace(data.n.min(), data.n.max(), 25).round().astype(int))
+    n = data.smooth_n
     delta_U, spread = density.reweighting_error(data.T0, data.T0 + data.delta_T, n)
     delta_U = delta_U.round(6 - int(np.log10(data.sigma)))  # beyond this it is the integral's own noise
     measured = np.isin(n, data.n)

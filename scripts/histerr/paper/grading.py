@@ -19,6 +19,7 @@ ROUGHLY = 0.8, 1.2
 ABOUT = 2 / 3, 1.5  # where a constant or a definition is left open
 MAX_MISFIT = 0.1
 LARGE_N = 100  # the n of the paper's Figure 2. Its leading-order formulas are judged from here up.
+WIDEST_WINDOW = 7  # of a fit of Equation 17, in units of T0^2 / sigma
 MAX_SEEDS = 100_000  # the config allows no more
 NEEDS_LARGE_N = f"Add an n of {LARGE_N} or more to n_samples."
 
@@ -65,13 +66,42 @@ def untested(quantity: str, remedy: str) -> Check:
     return Check(quantity, np.nan, np.nan, np.nan, np.nan, remedy)
 
 
-def worst(checks: Iterable[Check], otherwise: Check) -> Check:
-    """Of the same check at several n, one that fails, or else the one that is furthest from passing."""
-    found = [check for check in checks if np.isfinite(check.value + check.error)]
-    if len(found) < 2:
-        return found[0] if found else otherwise
-    chosen = min(found, key=lambda check: (check.outcome() != "fail", np.subtract(*check.clearance(CLEAR))))
-    return chosen._replace(quantity=f"{chosen.quantity} (the least favourable of {len(found)})")
+class Cases(NamedTuple):
+    """The same check for several values of something that the claim leaves open, such as n."""
+
+    varied: str
+    checks: Iterable[Check]
+    otherwise: Check
+
+    def summary(self, errors: float) -> list[Check]:
+        """The worst case. If it fails where another passes, the claim holds in part: so the best one too."""
+        found = [check for check in self.checks if np.isfinite(check.value + check.error)]
+        if len(found) < 2:
+            return found or [self.otherwise]
+        found.sort(key=lambda check: (check.outcome(errors) != "fail", np.subtract(*check.clearance(errors))))
+        shown = {"worst": found[0]}
+        if (found[0].outcome(errors), found[-1].outcome(errors)) == ("fail", "pass"):
+            shown["best"] = found[-1]
+        passed = sum(check.outcome(errors) == "pass" for check in found)
+        tally = f"of {len(found)} {self.varied}, with {passed or 'none'} clearly in bounds"
+        return [
+            check._replace(quantity=f"{check.quantity} (the {word}{f' {tally}' * (word == 'worst')})")
+            for word, check in shown.items()
+        ]
+
+
+def case_name(fit: Any) -> str:
+    return f"n = {fit.n}, window {fit.window:g}"
+
+
+def misfit_cases(name: str, fits: pd.DataFrame, column: str, most: float = MAX_MISFIT) -> Cases:
+    """A long run has little error near T0. Fits that see mostly noise say nothing, and are left out."""
+    checks = [
+        Check(f"misfit {name} at {case_name(fit)}", fit[column], fit[f"{column}_err"], -np.inf, most)
+        for _, fit in fits.iterrows()
+    ]
+    clear = [check for check in checks if CLEAR * check.error < most / 2 or check.outcome() != "undecided"]
+    return Cases("fits", clear or checks, untested(f"misfit {name}", "Raise delta_u.span."))
 
 
 def misfit_check(name: str, misfit: float, error: float, remedy: str = "Raise n_seeds.") -> Check:
@@ -95,7 +125,7 @@ def exponent_check(name: str, table: pd.DataFrame, column: str, low: float, high
     return Check(f"exponent of n in {name}", *exponent, low, high, remedy)
 
 
-Test = Callable[[Tables], Iterator[Check]]
+Test = Callable[[Tables], Iterator[Check | Cases]]
 
 
 class Claim(NamedTuple):
@@ -105,6 +135,14 @@ class Claim(NamedTuple):
     place: str
     statement: str
     test: Test
+    otherwise: str = ""  # what is true if a check fails
+
+    def checks(self, tables: Tables, errors: float = CLEAR) -> list[Check]:
+        return [
+            x
+            for each in self.test(tables)
+            for x in (each.summary(errors) if isinstance(each, Cases) else [each])
+        ]
 
     @property
     def position(self) -> tuple[str, float]:
@@ -120,9 +158,9 @@ def claim(place: str, statement: str) -> Callable[[Test], Claim]:
     return lambda test: Claim("claim", place, statement, test)
 
 
-def finding(place: str, statement: str) -> Callable[[Test], Claim]:
-    """Likewise, for a statement that goes beyond the paper. Its verdict is no mark against the paper."""
-    return lambda test: Claim("finding", place, statement, test)
+def finding(place: str, statement: str, otherwise: str) -> Callable[[Test], Claim]:
+    """Likewise, for a question of ours. The report gives whichever of the two answers is true."""
+    return lambda test: Claim("finding", place, statement, test, otherwise)
 
 
 def verdict(checks: Sequence[Check], errors: float) -> str:
@@ -138,24 +176,24 @@ def claims_table(tables: Tables, shown: Mapping[str, Subject]) -> pd.DataFrame:
     """One row for each check. The rows of a claim share its verdict. `shown` has each exhibit's system."""
     found = [(x, each) for each in EXHIBITS for x in vars(each.module).values() if isinstance(x, Claim)]
     seeds, rows = int(tables["range"].seeds.iloc[0]), []
-    for (kind, place, statement, test), exhibit in sorted(found, key=lambda pair: pair[0].position):
+    for each, exhibit in sorted(found, key=lambda pair: pair[0].position):
         own_runs = exhibit.runs not in (None, "samples")
-        checks, errors = list(test(tables)), CLEAR if own_runs else needed_errors(seeds)
-        for check in checks:
-            row: dict[str, Any] = {
-                "name": test.__name__,
-                "place": place,
-                "claim": statement,
-                "verdict": verdict(checks, errors),
-            }
-            row |= dict(zip(Check._fields[:-1], check, strict=False)) | {"outcome": check.outcome(errors)}
+        errors = CLEAR if own_runs else needed_errors(seeds)
+        checks = each.checks(tables, errors)
+        outcomes = [check.outcome(errors) for check in checks]
+        head = {"name": each.test.__name__, "place": each.place, "claim": each.statement}
+        head["verdict"] = verdict(checks, errors)
+        tail = {"kind": each.kind, "system": str(shown[exhibit.name]), "figure": exhibit.name}
+        tail["reading"] = " ".join((each.test.__doc__ or "").split())
+        tail["found"] = (
+            each.otherwise if "fail" in outcomes else each.statement * (head["verdict"] == "holds")
+        )
+        for check, outcome in zip(checks, outcomes, strict=True):
             note = (
-                check.what_would_decide(errors, None if own_runs else seeds)
-                if row["outcome"] == "undecided"
-                else ""
+                check.what_would_decide(errors, None if own_runs else seeds) if outcome == "undecided" else ""
             )
-            about = {"kind": kind, "system": str(shown[exhibit.name]), "figure": exhibit.name}
-            rows.append(row | {"note": note, **about, "reading": " ".join((test.__doc__ or "").split())})
+            values = dict(zip(Check._fields[:-1], check, strict=False))
+            rows.append(head | values | {"outcome": outcome, "note": note} | tail)
     return pd.DataFrame(rows)
 
 
@@ -171,9 +209,14 @@ def fit_row(tables: Tables, figure: str, branch: str = "both") -> pd.Series:
     return fits[(fits.figure == figure) & (fits.branch == branch)].iloc[0]
 
 
-def measured_a(fit: pd.Series) -> tuple[float, float]:
-    """A fit's a and its error. It means nothing at its bound, or unless the fit describes the data."""
-    return (fit.a, fit.a_err) if fit.describes == "yes" and not fit.note else (np.nan, np.nan)
+def measured_a(fit: Any) -> tuple[float, float]:
+    """A fit's a sigma and its error. It means nothing at its bound, or unless the fit describes the data."""
+    return (fit.a_sigma, fit.a_sigma_err) if fit.describes == "yes" and not fit.note else (np.nan, np.nan)
+
+
+def usual_fits(tables: Tables) -> pd.DataFrame:
+    """Equation 17 for every n and every reasonable window, whichever of them Figure 2 shows."""
+    return tables["fit_windows"].query(f"window <= {1.06 * WIDEST_WINDOW}")
 
 
 NEEDS_A = "It takes a fit that clearly describes its data, with a inside its bounds. See the table of fits."

@@ -1,6 +1,5 @@
-"""Unweighted least-squares fits of the paper's constants a and b, to many replicates of a curve at once."""
+"""Unweighted least-squares fits of one constant, to many replicates of a curve at once."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,62 +10,65 @@ from histerr.stats.criterion import criterion_range, finite_sample_error, larges
 
 MIN_POINTS = 3
 MIN_SPAN = 4  # the largest n over the smallest, for an exponent to mean anything
-# a is sought as exp(-edge^2) times its upper bound, which leaves no way to step outside that bound.
-EDGES = np.linspace(0.02, 8, 100)
+# a is sought among these fractions of its upper bound, which are evenly spaced in the place of the cut.
+FRACTIONS = np.exp(-(np.linspace(0.02, 8, 800) ** 2))
+MARGIN = 4  # candidates. A constant so near the end of its range counts as at its bound.
 
 
 class Fit(NamedTuple):
-    """One entry for each curve. Where `at_bound`, a is an end of the allowed values, not a measurement."""
+    """One entry for each curve. Where `at_bound`, the constant is an end of its range, not a measurement."""
 
-    a: Floats
-    b: Floats
+    constant: Floats
     at_bound: Array
     residual: Floats  # the data less the fit
 
 
-def _best_a(
-    residual: Callable[[Floats, Floats], Floats], curves: Floats, bound: float
-) -> tuple[Floats, Array]:
-    from scipy.optimize.elementwise import find_minimum  # slow to load, and drawing never needs it
+def fit_constant(candidates: Floats, models: Floats, curves: Floats) -> Fit:
+    """`models` has a row for each of the closely spaced, positive `candidates`."""
+    squares = (models**2).sum(axis=1) - 2 * curves @ models.T
+    best = squares.argmin(axis=1)
+    middle = best.clip(MARGIN, len(candidates) - 1 - MARGIN)
+    before, least, after = (squares[np.arange(len(curves)), middle + step] for step in (-1, 0, 1))
+    inside = (best == middle) & (before + after > 2 * least)
+    place = best + np.divide(
+        before - after, 2 * (before + after - 2 * least), np.zeros(len(best)), where=inside
+    )
+    below = place.astype(int).clip(max=len(candidates) - 2)
+    residual = curves - models[below] - (place - below)[:, None] * (models[below + 1] - models[below])
+    # Data that are no closer to the curve than to zero leave the constant adrift, wherever the search stops.
+    adrift = (residual**2).sum(axis=1) >= 0.999 * (curves**2).sum(axis=1)
+    constant = np.exp(np.interp(place, np.arange(len(candidates)), np.log(candidates)))
+    return Fit(constant, ~inside | adrift, residual)
 
-    def squares(edge: Array, row: Array) -> Floats:
-        return (residual(bound * np.exp(-(edge[..., None] ** 2)), curves[row]) ** 2).sum(axis=-1)
 
-    rows = np.arange(len(curves))
-    best = np.argmin(squares(EDGES[:, None], rows), axis=0)
-    middle = np.clip(best, 1, len(EDGES) - 2)
-    found = find_minimum(squares, (EDGES[middle - 1], EDGES[middle], EDGES[middle + 1]), args=(rows,))
-    inside = found.success & (best == middle)
-    return bound * np.exp(-(np.where(inside, found.x, EDGES[best]) ** 2)), ~inside
+def misfit(residual: Floats, curves: Floats) -> Measured:
+    """The rms residual over the variation of the data. Noise cannot move an rms by more than its own rms."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        relative = residual / np.ptp(curves, axis=1, keepdims=True)
+        return Measured(*np.sqrt([np.mean(relative[0] ** 2), np.mean((relative[1:] - relative[0]) ** 2)]))
+
+
+def usable_edges(n: Array, edges: Floats) -> tuple[Array, Floats]:
+    """The n for which nearly every replicate has an edge, and the replicates that have them all."""
+    found = np.isfinite(edges[0]) & (np.isfinite(edges).mean(axis=0) > 0.98)
+    return n[found], edges[np.isfinite(edges[:, found]).all(axis=1)][:, found]
 
 
 def fit_error_curve(delta_T: Floats, delta_U: Floats, n: int, T0: float, sigma: float) -> Fit:
-    """The a of Equations 17 and 18, for each row of `delta_U`. They have no b."""
-
-    def residual(a: Floats, curves: Floats) -> Floats:
-        return curves - finite_sample_error(delta_T, n, T0, sigma, a)
-
-    a, at_bound = _best_a(residual, delta_U, largest_a(n, sigma))
-    left = residual(a[:, None], delta_U)
-    # Data that are no closer to the curve than to zero leave a adrift, wherever the search stops.
-    adrift = (left**2).sum(axis=1) >= 0.999 * (delta_U**2).sum(axis=1)
-    return Fit(a, np.full_like(a, np.nan), at_bound | adrift, left)
+    """The a of Equations 17 and 18, for each row of `delta_U`."""
+    a = FRACTIONS * largest_a(n, sigma)
+    return fit_constant(a, finite_sample_error(delta_T, n, T0, sigma, a[:, None]), delta_U)
 
 
-def fit_criterion(n: Array, reach: Floats, T0: float, sigma: float) -> Fit:
+def fit_criterion(n: Array, reach: Floats, T0: float, sigma: float) -> tuple[Fit, Floats]:
     """The a and b of Equation 19, for each row of `reach` = |T - T0|. For each a, the best b is a mean."""
-
-    def offsets(a: Floats, curves: Floats) -> Floats:
-        return curves - criterion_range(n, T0, sigma, a, 0)
-
-    def residual(a: Floats, curves: Floats) -> Floats:
-        return offsets(a, curves) - offsets(a, curves).mean(axis=-1, keepdims=True)
-
-    a, at_bound = _best_a(residual, reach, largest_a(n.min(), sigma))
+    a = FRACTIONS * largest_a(n.min(), sigma)
+    lines = criterion_range(n, T0, sigma, a[:, None], 0)
+    fit = fit_constant(a, *(x - x.mean(axis=1, keepdims=True) for x in (lines, reach)))
     # A bounded a is held where it is, so that the scatter of b is that of the line that is drawn.
-    held = np.full_like(a, a[0]) if at_bound[0] else a
-    b = -offsets(held[:, None], reach).mean(axis=1) / (np.sqrt(2) * rule_of_thumb(T0, sigma))
-    return Fit(a, b, at_bound, residual(a[:, None], reach))
+    held = fit.constant[:1] if fit.at_bound[0] else fit.constant
+    offsets = criterion_range(n, T0, sigma, held[:, None], 0) - reach
+    return fit, offsets.mean(axis=1) / (np.sqrt(2) * rule_of_thumb(T0, sigma))
 
 
 def power_law_exponent(x: Array, y: Array, y_error: Array) -> Measured:

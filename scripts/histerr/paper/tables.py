@@ -33,7 +33,7 @@ def as_text(column: pd.Series) -> pd.Series:
 
 def read_table(path: str | Path) -> pd.DataFrame:
     table = pd.read_csv(path, encoding="utf-8")
-    for name in {"note", "reading"} & set(table):
+    for name in {"note", "reading", "found"} & set(table):
         table[name] = as_text(table[name])
     return table
 

@@ -37,10 +37,17 @@ def finite_sample_error(delta_T: Array, n: float, T0: float, sigma: float, a: Ar
 
 
 def criterion_range(n: Array | float, T0: float, sigma: float, a: Array | float, b: float) -> Floats:
-    """|T - T0| at the edge of the safe range: Equation 19, with b taking the sign of its branch."""
+    """|T - T0| at the end of the range: Equation 19, with b taking the sign of its branch."""
     return (histogram_edge(n, sigma, a) - b) * np.sqrt(2) * rule_of_thumb(T0, sigma)
 
 
 def error_slope(n: Array | float, T0: float, sigma: float, a: Array | float) -> Floats:
     """The derivative of the finite-sample error with respect to T, at T0: Equation 21."""
     return 2 * a * sigma**3 / (np.asarray(n) * T0**2) * np.sqrt(2) * histogram_edge(n, sigma, a)
+
+
+def implied_b(tolerance: float, sigma: float) -> float:
+    """The b with which Equation 19 follows from Equation 17, where only the nearer cut matters."""
+    x = np.linspace(-30, 8, 3801)
+    log_error = -(x**2) / 2 - scipy.special.log_ndtr(x) - np.log(2 * np.pi) / 2
+    return float(np.interp(-np.log(tolerance / sigma), -log_error, x, np.nan, np.nan) / np.sqrt(2))

@@ -39,3 +39,16 @@ class Density:
             ]
         )
         return self.mean(T) - moments[:, 0].T, moments[:, 1].T
+
+    def cut_off_error(self, T0: float, T: Array, tail: Floats) -> Floats:
+        """Equation 12 with the true P(E): the error in U when each tail loses the probability `tail`.
+
+        A level that straddles a cut keeps its share. The shape is (tail, T).
+        """
+        probability = self.distribution(T0)
+        inside = np.minimum(probability.cumsum(), probability[::-1].cumsum()[::-1])  # from the nearer end
+        seen = (inside > tail.min()) & (probability > 0)
+        energy, cut = self.energy[seen], tail[:, None]
+        kept = np.minimum(inside[seen] - cut, 1 - 2 * cut).clip(0, probability[seen])
+        weights = normalize(beta_shift(T0, T)[:, None] * energy).T + 1e-300
+        return self.mean(T) - (kept * energy) @ weights / (kept @ weights)

@@ -148,13 +148,21 @@ def _range_checks(tables: Tables, column: str) -> Iterator[Check]:
         yield Check(name, *ratio, *CLOSE, NO_RANGE)
 
 
-@finding("Sec. II", "Correlated samples reach as far as n/f independent ones, with f from the energy.")
+@finding(
+    "Sec. II",
+    "Correlated samples reach as far as n/f independent ones, with f from the energy.",
+    "Counting correlated samples as n/f independent ones, with f from the energy, misjudges their range.",
+)
 def energy_gives_the_effective_n(tables: Tables) -> Iterator[Check]:
     """This is the usual way to count effective samples. It is judged with every step kept."""
     yield from _range_checks(tables, "expected")
 
 
-@finding("Sec. II", "They do so with f from the weights at the edge of the range.")
+@finding(
+    "Sec. II",
+    "Correlated samples reach as far as n/f independent ones, with f from the weights at the range's end.",
+    "Even with f from the weights at the end of the range, n/f misjudges the range of correlated samples.",
+)
 def weights_give_the_effective_n(tables: Tables) -> Iterator[Check]:
     """A run may pass through one tail of P(E) quickly, and linger in the other."""
     yield from _range_checks(tables, "by_weights")

@@ -71,7 +71,7 @@ def measure(experiment: Experiment) -> list[pd.DataFrame]:
     "The three-state Potts specific heat can be wrong inside the rule of thumb, if outside the criterion.",
 )
 def munger_novotny_explained(tables: Tables) -> Iterator[Check]:
-    """C is taken at the upper edge of the rule of thumb, for the shortest runs, whose safe range must end
+    """C is taken at the upper edge of the rule of thumb, for the shortest runs, whose range must end
     before that. The fraction 1/n that it lacks even at T₀ is not counted. The error should fall with n."""
     table = tables["munger_novotny"]
     gap = (table.delta_T - table.rule_of_thumb).abs()

@@ -13,7 +13,7 @@ from histerr.paper.claims.crossover import crossovers, draw_errors, keys
 from histerr.paper.ensemble import Reweighter, over_seeds
 from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import legend_below, panels
-from histerr.paper.grading import ABOUT, Check, claim, criterion_check, finding, quotient
+from histerr.paper.grading import ABOUT, Cases, Check, claim, criterion_check, finding, quotient, untested
 from histerr.paper.tables import SIDES, Tables
 
 if TYPE_CHECKING:
@@ -71,14 +71,20 @@ def observables_break_down_alike(tables: Tables) -> Iterator[Check]:
         yield criterion_check(f"for {NAMES[name]}, {SIDES[side]}", rows.iloc[0])
 
 
-@finding("Sec. II", "Other observables cross over at about the same ΔT as the energy.")
-def observables_share_a_crossover(tables: Tables) -> Iterator[Check]:
-    table = tables["breakdown"].set_index(["observable", "branch"])
-    for (name, side), row in table.query("observable != 'U'").iterrows():
-        energy = table.loc["U", side]
-        ratio = quotient(row.breakdown, row.breakdown_err, energy.breakdown, energy.breakdown_err)
-        remedy = "The grid does not reach the crossover. Raise delta_u.span."
-        yield Check(f"crossover of {NAMES[name]} over that of U, {SIDES[side]}", *ratio, *ABOUT, remedy)
+@finding(
+    "Sec. II",
+    "Other observables cross over at about the same ΔT as the energy.",
+    "The ΔT at which the systematic error overtakes the statistical one differs between observables.",
+)
+def observables_share_a_crossover(tables: Tables) -> Iterator[Cases]:
+    table = tables["breakdown_fits"]
+    table = table.merge(table.query("observable == 'U'"), on=["n", "branch"], suffixes=("", "_U"))
+    for (observable, side), rows in table.query("observable != 'U'").groupby(["observable", "branch"]):
+        name, checks = f"crossover of {NAMES[observable]} over that of U, {SIDES[side]}", []
+        for row in rows.itertuples():
+            ratio = quotient(row.breakdown, row.breakdown_err, row.breakdown_U, row.breakdown_err_U)
+            checks.append(Check(f"{name}, n = {row.n}", *ratio, *ABOUT))
+        yield Cases("values of n", checks, untested(name, "The grid does not reach both crossovers."))
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:

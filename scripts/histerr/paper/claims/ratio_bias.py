@@ -25,12 +25,12 @@ from histerr.paper.grading import (
     LARGE_N,
     NEEDS_LARGE_N,
     ROUGHLY,
+    Cases,
     Check,
     claim,
     exponent_check,
     quotient,
     untested,
-    worst,
 )
 from histerr.paper.tables import Tables
 from histerr.stats.weights import boltzmann_weights, ratio_estimate
@@ -84,7 +84,7 @@ def _near(tables: Tables) -> pd.DataFrame:
 
 
 @claim("Eq. 25", "The ratio P/Q has a bias that falls as 1/n, and Equation 25 gives it to leading order.")
-def ratio_bias_falls(tables: Tables) -> Iterator[Check]:
+def ratio_bias_falls(tables: Tables) -> Iterator[Check | Cases]:
     """It is judged halfway to the edge of the rule of thumb, and the formula at the first large n."""
     near = _near(tables)
     yield exponent_check("the bias", near, "bias", -ROUGHLY[1], -ROUGHLY[0])
@@ -93,7 +93,7 @@ def ratio_bias_falls(tables: Tables) -> Iterator[Check]:
         Check(f"bias over Eq. 25 at n = {row.n}", row.ratio, row.ratio_err, *ROUGHLY)
         for row in first.itertuples()
     )
-    yield worst(ratios, untested("bias over Eq. 25", NEEDS_LARGE_N))
+    yield Cases("values of n", ratios, untested("bias over Eq. 25", NEEDS_LARGE_N))
 
 
 @claim(
@@ -101,7 +101,7 @@ def ratio_bias_falls(tables: Tables) -> Iterator[Check]:
     "Beside the statistical error, the ratio bias is usually negligible, "
     "but the finite-sample error may not be.",
 )
-def only_the_finite_sample_error_matters(tables: Tables) -> Iterator[Check]:
+def only_the_finite_sample_error_matters(tables: Tables) -> Iterator[Check | Cases]:
     """Usually is taken to mean a long run inside the rule of thumb. A bias of a quarter of the spread adds 3%
     to the total error."""
     biases = (
@@ -113,9 +113,9 @@ def only_the_finite_sample_error_matters(tables: Tables) -> Iterator[Check]:
         )
         for row in _near(tables).query(f"n >= {LARGE_N}").itertuples()
     )
-    yield worst(biases, untested("|bias| over the spread", NEEDS_LARGE_N))
+    yield Cases("values of n", biases, untested("|bias| over the spread", NEEDS_LARGE_N))
     far = [dominance("finite-sample error", rows.iloc[-1]) for rows in far_rows(tables).values()]
-    yield worst(far[-1:], untested("finite-sample error far from T₀", NEEDS_FAR))
+    yield Cases("values of n", far[-1:], untested("finite-sample error far from T₀", NEEDS_FAR))
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:

@@ -12,7 +12,7 @@ from histerr.paper.deviations import BRANCHES
 from histerr.paper.ensemble import mean_of_runs, sub_runs
 from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import DELTA_T, a_few, key, labelled, legend_below
-from histerr.paper.grading import ROUGHLY, Check, claim, exponent_check, quotient, untested, worst
+from histerr.paper.grading import ROUGHLY, Cases, Check, claim, exponent_check, quotient, untested
 from histerr.paper.tables import SIDES, Tables
 from histerr.style import BLACK, ONE_PANEL, new_figure, shades
 
@@ -68,7 +68,7 @@ def dominance(name: str, row: pd.Series) -> Check:
 
 
 @claim("Sec. II", "Far from T₀ the estimate is roughly the highest or the lowest energy sampled.")
-def estimate_saturates(tables: Tables) -> Iterator[Check]:
+def estimate_saturates(tables: Tables) -> Iterator[Check | Cases]:
     """Far means that the true U lies at least 1.5 σ beyond that energy."""
     far = far_rows(tables)
     for side, rows in far.items():
@@ -81,7 +81,7 @@ def estimate_saturates(tables: Tables) -> Iterator[Check]:
             )
             for row in rows.itertuples()
         )
-        yield worst(fractions, untested(name, "Raise n_seeds."))
+        yield Cases("values of n", fractions, untested(name, "Raise n_seeds."))
     if not far:
         yield untested("the estimate far from T₀", NEEDS_FAR)
 

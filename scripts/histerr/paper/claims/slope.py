@@ -17,7 +17,9 @@ from histerr.paper.grading import (
     NEEDS_A,
     NEEDS_LARGE_N,
     ROUGHLY,
+    Cases,
     Check,
+    case_name,
     claim,
     exponent_check,
     finding,
@@ -25,7 +27,7 @@ from histerr.paper.grading import (
     measured_a,
     quotient,
     untested,
-    worst,
+    usual_fits,
 )
 from histerr.paper.tables import Tables
 from histerr.stats.criterion import error_slope, rule_of_thumb
@@ -71,39 +73,39 @@ def measure(experiment: Experiment) -> list[pd.DataFrame]:
 
 
 @claim("Eq. 21", "Near T₀ the error is linear in ΔT, with a slope that falls roughly as 1/n.")
-def slope_falls(tables: Tables) -> Iterator[Check]:
+def slope_falls(tables: Tables) -> Iterator[Check | Cases]:
     table = tables["slope"]
     powers = (
         Check(f"power of ΔT at n = {row.n}", row.power, row.power_err, *ROUGHLY) for row in table.itertuples()
     )
-    yield worst(powers, untested("power of ΔT", "Raise n_seeds."))
+    yield Cases("values of n", powers, untested("power of ΔT", "Raise n_seeds."))
     yield exponent_check("the slope", table, "slope", -ROUGHLY[1], -ROUGHLY[0])
 
 
-def _formula_check(tables: Tables, rows: pd.DataFrame, lacking: str) -> Check:
-    a, a_error = measured_a(fit_row(tables, "delta_u"))
-    ratios = (
-        Check(
-            f"slope over Eq. 21 at n = {row.n}",
-            *quotient(row.slope, row.slope_err, row.formula, row.formula * a_error / a),
-            *ABOUT,
-        )
-        for row in rows.itertuples()
-    )
-    return worst(ratios, untested("slope over Eq. 21", NEEDS_A if len(rows) else lacking))
+def _formula_cases(tables: Tables, rows: pd.DataFrame, lacking: str) -> Cases:
+    system, checks = fit_row(tables, "delta_u"), []
+    for row in rows.merge(usual_fits(tables), on="n").itertuples():
+        a_sigma, error = measured_a(row)
+        formula = float(error_slope(row.n, system.T0, system.sigma, a_sigma / system.sigma))
+        ratio = quotient(row.slope, row.slope_err, formula, formula * error / a_sigma)
+        checks.append(Check(f"slope over Eq. 21 at {case_name(row)}", *ratio, *ABOUT))
+    return Cases("fits", checks, untested("slope over Eq. 21", NEEDS_A if len(rows) else lacking))
 
 
 @claim("Eq. 21", "For large n, Equation 21 gives that slope.")
-def slope_formula(tables: Tables) -> Iterator[Check]:
-    """The paper derives it for long runs. Its a comes from Figure 2, where it was fitted far from T₀."""
-    yield _formula_check(tables, tables["slope"].query(f"n >= {LARGE_N}"), NEEDS_LARGE_N)
+def slope_formula(tables: Tables) -> Iterator[Cases]:
+    """The paper derives it for long runs. Its a is that of Equation 17 at the same n, in each fit window."""
+    yield _formula_cases(tables, tables["slope"].query(f"n >= {LARGE_N}"), NEEDS_LARGE_N)
 
 
-@finding("Eq. 21", "Equation 21 also gives the slope for short runs.")
-def slope_formula_at_small_n(tables: Tables) -> Iterator[Check]:
-    yield _formula_check(
-        tables, tables["slope"].query(f"n < {LARGE_N}"), f"Add an n below {LARGE_N} to n_samples."
-    )
+@finding(
+    "Eq. 21",
+    "Equation 21 also gives the slope at T₀ for short runs.",
+    "For short runs, Equation 21 can miss the slope at T₀ by more than a factor of 1.5.",
+)
+def slope_formula_at_small_n(tables: Tables) -> Iterator[Cases]:
+    rows = tables["slope"].query(f"n < {LARGE_N}")
+    yield _formula_cases(tables, rows, f"Add an n below {LARGE_N} to n_samples.")
 
 
 def draw(tables: Tables, overlays: bool) -> Figure:

@@ -28,13 +28,13 @@ from histerr.paper.grading import (
     LARGE_N,
     NEEDS_LARGE_N,
     ROUGHLY,
+    Cases,
     Check,
     claim,
     exponent_check,
     finding,
     quotient,
     untested,
-    worst,
 )
 from histerr.paper.tables import Tables
 from histerr.stats.weights import boltzmann_weights, ratio_estimate
@@ -95,7 +95,7 @@ def measure(experiment: Experiment) -> list[pd.DataFrame]:
     return [pd.DataFrame(rows, columns=COLUMNS)]
 
 
-def _formula_check(rows: pd.DataFrame, remedy: str) -> Check:
+def _formula_check(rows: pd.DataFrame, remedy: str) -> Cases:
     ratios = (
         Check(
             f"Eq. 28 over the true spread at ΔT = {row.delta_T:g}, n = {row.n}",
@@ -104,19 +104,23 @@ def _formula_check(rows: pd.DataFrame, remedy: str) -> Check:
         )
         for row in rows.itertuples()
     )
-    return worst(ratios, untested("Eq. 28 over the true spread", remedy))
+    return Cases("values of n", ratios, untested("Eq. 28 over the true spread", remedy))
 
 
 @claim("Eq. 28", "The statistical error falls as 1/√n, and Equation 28 gives it to leading order.")
-def statistical_error_is_known(tables: Tables) -> Iterator[Check]:
+def statistical_error_is_known(tables: Tables) -> Iterator[Check | Cases]:
     """It is judged halfway to the edge of the rule of thumb, and the formula at the first large n."""
     near = tables["statistical_error"].query("regime == 'near'")
     yield exponent_check("the spread", near, "spread", -ROUGHLY[1] / 2, -ROUGHLY[0] / 2)
     yield _formula_check(near[near.n >= LARGE_N].iloc[:1], NEEDS_LARGE_N)
 
 
-@finding("Eq. 28", "A run's own error bar stays right out to the edge of the safe range.")
-def error_bar_holds_in_the_safe_range(tables: Tables) -> Iterator[Check]:
+@finding(
+    "Eq. 28",
+    "A run's own error bar stays right out to the end of the paper's range.",
+    "A run's own error bar goes wrong before the end of the paper's range.",
+)
+def error_bar_holds_in_the_safe_range(tables: Tables) -> Iterator[Check | Cases]:
     table = tables["statistical_error"].merge(tables["range"][["n", "upper"]]).query(f"n >= {LARGE_N}")
     inside = table[(table.n == table.n.min()) & (table.delta_T > 0) & (table.delta_T <= table.upper)]
     yield _formula_check(inside.iloc[-1:], f"It takes an n of {LARGE_N} or more that has a range above T₀.")

@@ -1,7 +1,8 @@
-"""Figure 1: the weights of one run at several temperatures, one panel each."""
+"""Figure 1: the weights of one run at several temperatures."""
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +15,7 @@ from histerr.paper.solutions import exact_density
 from histerr.paper.tables import Tables
 from histerr.stats.criterion import rule_of_thumb
 from histerr.stats.weights import boltzmann_weights
-from histerr.style import COLOURS, GREY, GUIDE, ONE_PANEL, OVERLAY, new_figure
+from histerr.style import COLOURS, COLUMN_WIDTH, GREY, GUIDE, ONE_PANEL, OVERLAY, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,4 +90,26 @@ def draw(tables: Tables, overlays: bool) -> Figure:
         key("highest $E$ sampled", linestyle=":", **GUIDE),
     ]
     legend_below(figure, handles + [key("exact $P(E)$", **OVERLAY)] * bool(exact), 3)
+    return figure
+
+
+def draw_column(tables: Tables, overlays: bool) -> Figure:
+    """One panel. Far from T0 one sample takes most of the weight, so the peaks are made equal."""
+    figure, handles = new_figure(COLUMN_WIDTH, 2.7), []
+    axes, groups = figure.subplots(), tables["weights"].groupby("T", sort=False)
+    for colour, (T, rows) in zip(cycle(COLOURS), groups, strict=False):
+        sampled = rows[rows.E.between(rows.E[rows.W > 0].min(), rows.E[rows.W > 0].max())]
+        handles += axes.plot(
+            sampled.E, sampled.W / rows.W.max(), color=colour, linewidth=0.7, label=f"$T = {T:g}$"
+        )
+    axes.set(xlabel="$E$  $(J)$", ylabel="$W(E)$, scaled to its peak", ylim=(0, 1.05))
+    axes.locator_params(axis="x", nbins=5)
+    figure.legend(
+        handles=handles,
+        loc="outside upper center",
+        ncols=4,
+        columnspacing=0.9,
+        handlelength=1,
+        handletextpad=0.4,
+    )
     return figure

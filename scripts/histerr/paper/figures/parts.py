@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from histerr.paper.tables import with_error
-from histerr.style import BLUE, GREY, GUIDE, TWO_PANELS, VERMILION, new_figure
+from histerr.style import BLUE, GREEN, GREY, GUIDE, TWO_PANELS, VERMILION, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,9 @@ DELTA_T = r"$\Delta T = T - T_0$  $(J/k)$"
 DELTA_U = r"$\Delta U$  $(J)$"
 SAMPLES = r"samples per run, $n$"
 BRANCH_STYLES = {"upper": (VERMILION, "o", "above $T_0$"), "lower": (BLUE, "s", "below $T_0$")}
-FINITE_N = {"exact": "exact, finite $n$", "measured": "finite $n$, measured density of states"}
+CUT_OFF: dict[str, Any] = {"color": GREEN, "linestyle": "--", "linewidth": 1.2, "zorder": 5}
+POOR_FIT = " (poor fit)"
+FINITE_N = {"exact": "exact, finite $n$", "measured": "finite $n$, measured $P(E)$"}
 
 
 def panels(count: int, **options: Any) -> tuple[Figure, Any]:
@@ -78,15 +80,18 @@ def labelled(*all_axes: Axes) -> list[Any]:
     return [handle for axes in all_axes for handle in axes.get_legend_handles_labels()[0]]
 
 
-def log_axis(axes: Axes, values: Any) -> None:
-    """A logarithmic x axis with plain numbers, ticked at the values if they are few and well apart."""
+def log_axis(axes: Axes, values: Any, beyond: Any = (), most: int = 9) -> None:
+    """A logarithmic x axis with plain numbers, ticked at the values if they are few and well apart.
+
+    It also holds a line that reaches `beyond` them.
+    """
     from matplotlib.ticker import LogFormatter, NullFormatter
 
-    values = np.unique(values)
+    values = np.unique([*values, *a_few([*values, *beyond], 2)])
     axes.set_xscale("log")
     axes.set_xlim(values[0] / 1.3, values[-1] * 1.3)
     gaps = np.diff(np.log(values))
-    if gaps.size == 0 or gaps.min() > gaps.sum() / 9:
+    if gaps.size == 0 or gaps.min() > gaps.sum() / most:
         axes.set_xticks(values, [f"{value:g}" for value in values])
         axes.xaxis.set_minor_formatter(NullFormatter())
     else:
@@ -97,7 +102,7 @@ def log_axis(axes: Axes, values: Any) -> None:
 def remark(axes: Axes, lines: Iterable[str], width: int = 80) -> None:
     """Say above the axes what is missing from them, and why."""
     if text := "\n".join(textwrap.fill(each[0].upper() + each[1:], width) for each in lines):
-        axes.set_title(text, fontsize=8, color=VERMILION, loc="left", parse_math=False)
+        axes.set_title(text, fontsize=8, color=GREY, loc="left", parse_math=False)
 
 
 def a_few(values: Any, count: int = 3) -> list[Any]:
@@ -106,15 +111,28 @@ def a_few(values: Any, count: int = 3) -> list[Any]:
     return list(np.unique(values[np.ceil(np.linspace(0, len(values) - 1, count)).astype(int)]))
 
 
+def _as_math(name: str, value: float, error: float) -> str:
+    return f"${name} = {with_error(value, error, digits=1)}$".replace("±", r"\pm").replace("−", "-")
+
+
 def constants(fit: Any) -> str:
     """A fit's constants as math text. They have errors only if they measure something."""
     shown = {r"a\sigma": (fit.a_sigma, fit.a_sigma_err), "b": (fit.b, fit.b_err)}
     parts = [
-        f"${name} = {with_error(value, 0 if fit.describes == 'no' else error, digits=1)}$"
+        _as_math(name, value, 0 if fit.describes == "no" else error)
         for name, (value, error) in shown.items()
         if np.isfinite(value)
     ]
     if fit.at_bound:
         parts[0] = "$a$ at its bound"
-    text = ", ".join(parts).replace("±", r"\pm").replace("−", "-")
-    return text + (" (poor fit)" if fit.describes == "no" else "")
+    return ", ".join(parts) + (POOR_FIT if fit.describes == "no" else "")
+
+
+def cut_off_label(fit: Any) -> str:
+    return "true $P(E)$ cut off, " + _as_math(r"\alpha", fit.alpha, fit.alpha_err)
+
+
+def legend_inside(axes: Axes, handles: Iterable[Any], place: str) -> None:
+    """For a journal's column, which has no room below the axes."""
+    where: Any = place
+    axes.legend(handles=list(handles), loc=where, handlelength=1.6, labelspacing=0.25, borderaxespad=0.4)

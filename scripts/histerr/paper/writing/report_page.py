@@ -3,7 +3,7 @@
 import base64
 import io
 import platform
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -17,9 +17,19 @@ from matplotlib.figure import Figure
 import histerr
 from histerr.paper.ensemble import CLEAR
 from histerr.paper.exhibits import Exhibit
-from histerr.paper.grading import MAX_MISFIT
+from histerr.paper.grading import MAX_MISFIT, measured_a, nearest, usual_fits
 from histerr.paper.tables import SIDES, Tables, with_error
-from histerr.paper.writing.result_lines import fit_name, table_warnings
+from histerr.paper.writing.result_lines import (
+    Rows,
+    a_in_words,
+    fit_name,
+    main_fits,
+    one_run_range,
+    one_run_rows,
+    range_rows,
+    table_warnings,
+)
+from histerr.stats.criterion import implied_b
 from histerr.style import house_style
 
 PACKAGES = ("snakemake", "numpy", "scipy", "numba", "matplotlib", "pandas")
@@ -57,6 +67,46 @@ def _worst_miss(tables: Tables) -> pd.Series | None:
     return rows.iloc[np.argmax(rows.delta_U.abs() / rows.spread)] if len(rows) else None
 
 
+def _compared_rows(table: pd.DataFrame) -> Rows:
+    """Figure 3's cells have a line for each side of T0."""
+    rows = [["System", "aσ, Figure 2", "α, Figure 2", "aσ, Figure 3", "b, Figure 3", "α, Figure 3"]]
+    for _, row in table.drop_duplicates("folder").iterrows():
+        curve, *sides = (
+            a_in_words(row[f"{x}a"] * row.sigma, row[f"{x}a_err"] * row.sigma, row[f"{x}describes"])
+            for x in ("", "lower_", "upper_")
+        )
+        alpha, *b, range_alpha = (
+            with_error(row[x], row[f"{x}_err"], 1) for x in ("alpha", "lower_b", "upper_b", "range_alpha")
+        )
+        rows.append(
+            [f"{row.system}, n = {row.figure_2_n}", curve, alpha, "\n".join(sides), "\n".join(b), range_alpha]
+        )
+    return rows
+
+
+def _extent(values: Iterable[float]) -> str:
+    """Empty if none of the values was measured."""
+    found = sorted(float(f"{value:.2g}") for value in values if value > 0)
+    return " to ".join(dict.fromkeys(map(with_error, found[:1] + found[-1:])))
+
+
+def _constants(tables: Tables) -> dict[str, Any]:
+    """How far the constants move with what the paper leaves open."""
+    fits, windows = tables["fits"], usual_fits(tables)
+    n = fits.n_min.iloc[0]
+    same_n = windows[windows.n == n]
+    return {
+        "n": int(n),
+        "a_sigma": _extent(measured_a(fit)[0] for fit in windows.itertuples()),
+        "a_sigma_of_range": _extent(measured_a(fit)[0] for fit in main_fits(tables) if fit.figure == "range"),
+        "a_sigma_by_window": _extent(same_n.a_sigma[same_n.a_sigma_err > 0]),
+        "alpha_by_window": _extent(same_n.alpha),
+        "implied_b": implied_b(tables["range"].tolerance.iloc[0], fits.sigma.iloc[0]),
+        "curve": tables["cut_off"].query(f"n == {n}").iloc[0],
+        "range": tables["cut_off"].iloc[-1],
+    }
+
+
 def render_report(
     template: str, tables: Tables, images: Mapping[Exhibit, str], about: Mapping[str, Any]
 ) -> str:
@@ -83,6 +133,14 @@ def render_report(
         fits=list(tables["fits"].itertuples()),
         ranges=list(tables["range"].itertuples()),
         reached={side: list(tables["range"].dropna(subset=side).to_dict("records")) for side in SIDES},
+        range_rows=range_rows(tables),
+        one_run_rows=one_run_rows(tables),
+        one_run=tables["one_run"].iloc[-1],
+        one_run_range=one_run_range,
+        constants=_constants(tables),
+        compared=_compared_rows(tables["compare"]) if "compare" in tables else [],
+        U0=nearest(tables["reference"], "T", tables["fits"].T0.iloc[0]).U,
+        commit=about["commit"],
         worst_miss=_worst_miss(tables),
         claims=claims,
         tally=verdicts.value_counts().to_dict(),

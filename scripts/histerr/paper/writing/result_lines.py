@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from histerr.paper.tables import SIDES, Tables, with_error
 
-ROW = "{:>9}  {:>21}  {:>21}"
-SUMMARIZED = ("range", "fits", "calibration", "agreement")  # the tables that this module reads
+SUMMARIZED = ("range", "one_run", "fits", "cut_off", "calibration", "agreement")  # all that this module reads
+Rows = list[list[str]]  # the first is the header
 
 
 def fit_name(fit: Any) -> str:
@@ -43,15 +45,64 @@ def table_warnings(tables: Tables) -> Iterator[str]:
         )
 
 
-def result_lines(tables: Tables) -> Iterator[str]:
-    table = tables["range"]
-    yield f"The mean error in U stays within {table.tolerance.iloc[0]:g} for these T - T₀:"
-    yield ROW.format("n", SIDES["lower"], SIDES["upper"])
-    for row in table.itertuples():
-        yield ROW.format(row.n, with_error(row.lower, row.lower_err), with_error(row.upper, row.upper_err))
+def range_rows(tables: Tables) -> Rows:
+    rows = tables["range"].to_dict("records")
+    found = ([str(row["n"]), *(with_error(row[side], row[f"{side}_err"]) for side in SIDES)] for row in rows)
+    return [["n", *SIDES.values()], *found]
+
+
+def one_run_range(row: Any) -> str:
+    if row.at_T0 <= row.share:
+        return f"none: {row.at_T0:.0%} even at T₀"
+    lower, upper = (
+        "beyond the grid" if np.isnan(edge) else "+" * bool(edge > 0) + with_error(float(f"{edge:.2g}"))
+        for edge in (row.lower, row.upper)
+    )
+    return lower if lower == upper else f"{lower} to {upper}"
+
+
+def one_run_rows(tables: Tables) -> Rows:
+    table = tables["one_run"]
+    found = ([str(n), *map(one_run_range, rows.itertuples())] for n, rows in table.groupby("n"))
+    return [["n", *(f"{share:.0%} of runs" for share in table.share.unique())], *found]
+
+
+def a_in_words(a_sigma: float, error: float, describes: str) -> str:
+    """An a without an error is one at its bound."""
+    text = with_error(a_sigma, error, 1) if error > 0 or np.isnan(a_sigma) else "at its bound"
+    return text + " (poor fit)" * (describes == "no")
+
+
+def constant_rows(tables: Tables) -> Rows:
+    rows, alphas = [["fit", "a", "aσ", "b", "α"]], tables["cut_off"]
     for fit in main_fits(tables):
         if fit.a > 0:
-            a = f"a = {fit.a:.3g}, aσ = {with_error(fit.a_sigma, fit.a_sigma_err)}"
-            b = f", b = {with_error(fit.b, fit.b_err)}" if fit.figure == "range" else ""
-            poor = " (poor fit)" if fit.describes == "no" else ""
-            yield f"{fit_name(fit)}: {'a at its bound' if fit.at_bound else a}{b}{poor}"
+            a_sigma = a_in_words(fit.a_sigma, fit.a_sigma_err, fit.describes)
+            b = with_error(fit.b, fit.b_err, 1) if fit.figure == "range" else ""
+            rows.append([fit_name(fit), "" if fit.at_bound else f"{fit.a:.3g}", a_sigma, b, ""])
+    shown = {2: alphas[alphas.n == tables["fits"].n_min.iloc[0]].iloc[0], 3: alphas.iloc[-1]}
+    for number, fit in shown.items():
+        if fit.alpha > 0:
+            rows.append([f"Figure {number}, true P(E)", "", "", "", with_error(fit.alpha, fit.alpha_err, 1)])
+    return rows
+
+
+def result_tables(tables: Tables) -> list[tuple[str, Rows]]:
+    """The ranges and the constants, each with a sentence that introduces it."""
+    within = f"within {tables['range'].tolerance.iloc[0]:g} J of the truth for these T - T₀:"
+    about = f"The constants, with Figure 2 at n = {tables['fits'].n_min.iloc[0]:.0f}."
+    found = [
+        (f"The mean of U over many runs stays {within}", range_rows(tables)),
+        (f"A single run also has its own scatter. Its U stays {within}", one_run_rows(tables)),
+        (f"{about} Their errors leave out the choice of fit window:", constant_rows(tables)),
+    ]
+    return [(sentence, rows) for sentence, rows in found if len(rows) > 1]
+
+
+def result_lines(tables: Tables) -> Iterator[str]:
+    for sentence, rows in result_tables(tables):
+        yield sentence
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        yield from (
+            "".join(x.rjust(width + 3) for x, width in zip(row, widths, strict=True)).rstrip() for row in rows
+        )
