@@ -10,7 +10,7 @@ WARM ?= $(filter Linux,$(shell uname))
 PYTEST := HISTERR_TESTS_WARM=$(WARM) $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 .DEFAULT_GOAL := all
-.PHONY: install all paper resume test test-quick lint check-results test-slurm test-conda benchmark benchmark-scaling validate
+.PHONY: install all paper resume test test-quick lint check-results regenerate test-slurm test-conda benchmark benchmark-scaling validate
 
 install: .venv/has-run
 
@@ -39,10 +39,17 @@ lint: $(CHECKERS)
 	$(SNAKEMAKE) --lint
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
+# The code against the committed results, with the settings that made them. config.yaml plays no part.
 check-results: .venv/has-run
 	rm -rf results/regenerated
-	$(SNAKEMAKE) --config outdir=results/regenerated
-	$(BIN)/python .ci/compare_results.py results results/regenerated
+	mkdir results/regenerated
+	cp results/settings.yaml results/regenerated/config.yaml
+	$(SNAKEMAKE) --directory results/regenerated --config max_stride=100000
+	$(BIN)/python .ci/compare_results.py results results/regenerated/results
+
+# What GitHub runs after an edit to config.yaml
+regenerate: .venv/has-run
+	CORES=$(CORES) $(BIN)/python .ci/regenerate.py
 
 test-slurm: .venv/has-slurm
 	tests/slurm/run.sh

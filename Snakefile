@@ -34,6 +34,7 @@ rule paper:
         [figures(PAPER_FIGURES, out) for out in STUDIES],
         expand([*tables(CRITICAL.shows), *figures([CRITICAL], "{out}")], out=ESTIMATED),
         expand([*tables(COMPARISON.shows), *figures([COMPARISON], "{out}")], out=[OUT] * bool(study.compared)),
+        [page for page in [f"{OUT}/README.md"] if not is_users_page(page)],
     localrule: True
 
 

@@ -3,7 +3,7 @@
 model: ising      # or potts
 states: 3         # q, for Potts
 lattice: square   # or triangular, honeycomb, kagome, cubic, bcc, fcc, diamond, or a unit cell
-size: 100         # L, unit cells a side (about 20 suits three dimensions)
+size: auto        # L, unit cells a side; auto is the paper's 100 in two dimensions, else 10^4 sites
 T0: critical      # T_c of the infinite system to four figures, found if need be; or a number
 n_samples: [10, 20, 50, 100, 200, 500, 1000]  # the paper's n; one number is fine too
 n_seeds: 1000     # independent runs, each with its own random stream

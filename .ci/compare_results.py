@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.image import imread
 
 from histerr.paper.tables import as_text, read_table
+from histerr.pipeline.checksums import is_users_page
 
 # Fitted constants are written to five figures, and other tables follow from them.
 RELATIVE = {"fits": 2e-4, "fit_curves": 2e-4, "claims": 2e-4}
@@ -18,6 +20,9 @@ RELATIVE_BY_COLUMN = {"criterion": 2e-4, "criterion_lower": 2e-4, "criterion_upp
 DEFAULT_RELATIVE = 1e-6
 ROUNDED_TO = {"z": 1e-3, "gaussian": 1e-3, "parabola": 1e-3}
 SHOWN = 5  # differences for each table
+# Another CPU's rounding shades a few pixels differently. A point that has moved changes hundreds.
+SHADE, STRAY_PIXELS = 0.1, 20
+PDF_LENGTH = 0.01  # a PDF shows what its PNG does, so only its length is compared
 
 
 def _differs(old: pd.Series, new: pd.Series, relative: float) -> np.ndarray:
@@ -51,24 +56,47 @@ def _table_differences(committed: Path, regenerated: Path, may_gain_columns: boo
         yield f"{committed}: and {len(cells) - SHOWN} more"
 
 
+def _figure_differences(committed: Path, regenerated: Path) -> Iterator[str]:
+    if committed.suffix == ".pdf":
+        if abs(committed.stat().st_size / regenerated.stat().st_size - 1) > PDF_LENGTH:
+            yield f"{committed}: the code draws another figure"
+        return
+    try:
+        old, new = imread(committed), imread(regenerated)
+    except (OSError, SyntaxError):  # which is how Pillow refuses a PNG
+        yield f"{committed}: not a picture"
+        return
+    if old.shape != new.shape:
+        yield f"{committed}: the code draws a figure of another size"
+    elif (pixels := (abs(old - new) > SHADE).any(axis=-1).sum()) > STRAY_PIXELS:
+        yield f"{committed}: the code draws another figure, in which {pixels} pixels differ"
+
+
 def _files(folder: Path) -> set[Path]:
     return {
         path.relative_to(folder)
-        for pattern in ("tables/[!.]*.csv", "figures/[!.]*")
+        for pattern in ("tables/[!.]*.csv", "figures/[!.]*.png", "figures/[!.]*.pdf")
         for path in folder.glob(pattern)
     }
 
 
 def differences(committed: Path, regenerated: Path) -> Iterator[str]:
-    """Files that only one side has, and table entries that differ by more than rounding."""
+    """Files that only one side has, and tables and figures that differ by more than rounding."""
     old, new = _files(committed), _files(regenerated)
     if not new:
         yield f"{regenerated}: there are no results here"
     yield from (f"{committed / name}: missing" for name in sorted(new - old))
     yield from (f"{committed / name}: the code does not make this" for name in sorted(old - new))
     for name in sorted(old & new):
-        if name.suffix == ".csv":
-            yield from _table_differences(committed / name, regenerated / name)
+        compare = _table_differences if name.suffix == ".csv" else _figure_differences
+        yield from compare(committed / name, regenerated / name)
+    old_page, new_page = (folder / "README.md" for folder in (committed, regenerated))
+    if new_page.exists() and not is_users_page(old_page):
+        lines = (
+            page.read_text("utf-8").splitlines() if page.exists() else [] for page in (old_page, new_page)
+        )
+        if next(lines) != next(lines):
+            yield f"{old_page}: the code writes another page"
 
 
 def main(committed: Path, regenerated: Path) -> int:
@@ -79,9 +107,8 @@ def main(committed: Path, regenerated: Path) -> int:
     changed = sorted(
         str(name) for name in files if (committed / name).read_bytes() != (regenerated / name).read_bytes()
     )
-    print(
-        f"The tables agree, and {len(files) - len(changed)} of {len(files)} files are the same byte for byte."
-    )
+    same = len(files) - len(changed)
+    print(f"The tables and figures agree, and {same} of {len(files)} files are the same byte for byte.")
     if changed:
         print("The others:", ", ".join(changed))
     return 0

@@ -10,6 +10,7 @@ seed: 1
 tolerance: 0.01
 engine: lanes
 overlays: true
+layout: report
 compare: []
 weights: {size: 32, n_samples: 10000, temperatures: auto}
 delta_u: {n: 100, span: 7.0, fit_window: 3.5}

@@ -63,7 +63,8 @@ def _histerr(arguments):
 def _plan(arguments):
     """The workflow's own tests run it for real."""
     project = Project(Path.cwd(), {"PYTHONPATH": str(REPOSITORY / "scripts")})
-    for name in ("Snakefile", "config.yaml", "workflow", "scripts"):
+    Path("config.yaml").touch()  # not the repository's, which people edit
+    for name in ("Snakefile", "workflow", "scripts"):
         if not Path(name).exists():
             (os.symlink if (REPOSITORY / name).is_dir() else shutil.copy)(REPOSITORY / name, name)
     project.run(*arguments, "--dry-run")

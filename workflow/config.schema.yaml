@@ -5,7 +5,10 @@ properties:
   model: {enum: [ising, potts], default: ising}
   states: {type: integer, minimum: 2, maximum: 64, default: 3, description: a whole number from 2 to 64}
   lattice: {default: square} # a name from simulation/lattices.py, or a cell, which simulation/cells.py checks
-  size: {type: integer, minimum: 2, maximum: 4096, default: 100, description: a whole number from 2 to 4096}
+  size:
+    anyOf: [{const: auto}, {type: integer, minimum: 2, maximum: 4096}]
+    default: 100
+    description: auto, or a whole number from 2 to 4096
   T0:
     anyOf:
       - {const: critical}

@@ -147,18 +147,22 @@ def test_mistakes_are_named(load, content, message):
         load(content)
 
 
-def test_every_key_is_documented_and_the_shipped_config_is_valid():
-    path, manual = (
-        REPOSITORY / "config.yaml",
-        (REPOSITORY / "docs" / "configuration.md").read_text(encoding="utf-8"),
-    )
-    assert set(read_config(path)[0]) <= set(load_settings([read_config(path)]))
+def test_every_key_is_documented():
+    manual = (REPOSITORY / "docs" / "configuration.md").read_text(encoding="utf-8")
     keys = {
         f"{key}.{inner}" if inner else key
         for key, rule in read_schema()["properties"].items()
         for inner in rule.get("properties", [""])
     }
     assert keys == set(re.findall(r"^\| `([\w.]+)` \|", manual, re.MULTILINE))
+
+
+def test_size_auto_suits_each_lattice_and_each_entry_of_compare():
+    cell = {"bonds": [[0, 1, [0, 0]], [0, 1, [1, 0]], [0, 1, [0, 1]]]}
+    entries = [{"lattice": x} for x in ("kagome", "cubic", "diamond", cell)]
+    study = study_of(size="Auto", compare=entries)
+    assert [each.system.size for each in study.family] == [100, 100, 22, 17, 71]
+    assert study_of(lattice="cubic").system.size == 100
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_a_long_run_names_n_if_that_is_the_cause(tmp_path):
 
 
 def test_spare_lanes_are_offered(tmp_path):
-    assert "n_seeds: 512 are free" in notice(tmp_path, n_seeds=100)[1]
+    assert "n_seeds: 512 takes no longer" in notice(tmp_path, n_seeds=100)[1]
     assert len(study_of(n_seeds=100).missing()) == len(study_of(n_seeds=512).missing())
 
 

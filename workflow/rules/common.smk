@@ -16,7 +16,7 @@ if (SCRIPTS / "histerr").is_dir():
 
 from histerr.paper.exhibits import COMPARISON, CRITICAL, EXHIBITS, PAPER_FIGURES, SECTIONS
 from histerr.pipeline import cost, supervisor
-from histerr.pipeline.batches import missing_batches
+from histerr.pipeline.checksums import is_users_page
 from histerr.pipeline.scaffold import PROJECT
 from histerr.pipeline.store import Batch, is_stored
 

@@ -1,6 +1,7 @@
 """The verdicts, and the report."""
 
-REPORTED = "calibration reference delta_u range one_run fits cut_off fit_windows agreement claims".split()
+SUMMARIZED = "calibration range one_run fits cut_off agreement".split()
+REPORTED = [*SUMMARIZED, "reference", "delta_u", "fit_windows", "claims"]
 
 
 rule judge:
@@ -20,6 +21,26 @@ rule judge:
         ENVIRONMENT
     script:
         "../../scripts/judge.py"
+
+
+rule readme:
+    """The three figures, the ranges and the constants, as a page that GitHub shows."""
+    input:
+        tables=tables(SUMMARIZED),
+        images=figures(PAPER_FIGURES, "{out}", ["png"]),
+    output:
+        "{out}/README.md",
+    log:
+        "{out}/logs/readme.log",
+    params:
+        task=recipe("write_readme.py", settings=["subject", "cautions", "searches"], exhibits=PAPER_FIGURES),
+    resources:
+        **LIGHT,
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/write_readme.py"
 
 
 rule report_page:

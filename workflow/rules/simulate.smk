@@ -4,7 +4,7 @@ Samples are made once. There are rules only for the files that are missing, so t
 raw data, which no flag and no edit makes it redo. pipeline/supervisor.py keeps those of a job that fails.
 """
 
-BATCHES = missing_batches(study)
+BATCHES = cost.missing_batches(study)
 # Most jobs of a large study make one block, and share a rule. Each of the others has a rule to itself.
 BLOCKS = {}
 for name, batch in list(BATCHES.items()):

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from histerr.errors import HisterrError
+from histerr.pipeline.checksums import is_users_page
 from histerr.pipeline.config import idle_keys, layer, load_settings, read_schema, suggestion
 from histerr.pipeline.config_file import Layer, read_config, typed_values
 from histerr.pipeline.snakemake_internals import Caller
@@ -21,6 +22,8 @@ def study_for(caller: Caller, config: dict[str, Any]) -> tuple[Study, list[str]]
     # The store finds its files by their real paths, so Snakemake must not move them.
     if caller.relocated(study.path("samples")) != study.path("samples"):
         raise HisterrError("Give this module an outdir in its config, in place of a prefix.")
+    if is_users_page(page := study.path("README.md")):
+        warnings.append(f"{page} is your own, so the workflow neither writes it nor keeps it current.")
     return study, [*warnings, *idle_keys(study.settings)]
 
 

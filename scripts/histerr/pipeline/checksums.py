@@ -16,6 +16,19 @@ LIST, RECEIPTS = "checksums.txt", "work/made"
 HEADING = (
     "# Each checksum covers a result and the settings and code that made it. The workflow writes this file.\n"
 )
+SIGNATURE = "<!-- The workflow writes this page, and leaves it alone once you edit it. {} -->\n"
+
+
+def signed(page: str) -> str:
+    return SIGNATURE.format(hashlib.sha256(page.encode()).hexdigest()[:16]) + page
+
+
+def is_users_page(path: str | Path) -> bool:
+    """A README is the workflow's only if it is just as the workflow wrote it, for whatever config."""
+    if Path(path).name != "README.md" or not Path(path).is_file():
+        return False
+    text = Path(path).read_text("utf-8", "replace")
+    return text != signed(text.partition("\n")[2])
 
 
 class Product(NamedTuple):

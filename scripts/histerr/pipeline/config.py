@@ -25,6 +25,7 @@ Settings = dict[str, Any]
 NUMBER = re.compile(r"[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 MAX_TOTAL_SAMPLES = 10**10
+PAPERS_SIZE, USUAL_SITES = 100, 100**2  # what `size: auto` aims at
 PAPERS_SITES = 32**2  # in Figure 1. A cell of several sites gets twice as many.
 SHARED_KEYS = ("outdir", "compare", "own_keys", "overlays", "layout")  # by the entries of `compare`
 SYMBOLS = {"l": "size", "n": "n_samples", "q": "states", "t": "T0", "temperature": "T0"}  # the paper's names
@@ -233,6 +234,10 @@ def _coerce(value: Any, rule: Settings) -> Any:
 
 def _resolve(settings: Settings, places: Places) -> None:
     """Replace `auto` and a known `critical` by their values, and check the keys against each other."""
+    if settings["size"] == "auto":
+        named = isinstance(settings["lattice"], str)
+        cell = LATTICES[settings["lattice"]].cell if named else read_cell(settings["lattice"])
+        settings["size"] = PAPERS_SIZE if named and cell.dimension == 2 else cell.size_with(USUAL_SITES)
     system = _sized(settings, settings["size"], "", places)
     if settings["T0"] == "critical":
         settings["T0"] = system.critical_temperature or "critical"

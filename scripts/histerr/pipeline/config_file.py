@@ -27,7 +27,7 @@ class Items(list[Any]):
 def read_config(path: Path) -> Layer:
     """Values stay text, because YAML takes 1e3 for a word, 010 for eight and `no` for false."""
     try:
-        root = yaml.compose(_text(path), yaml.BaseLoader)
+        root = yaml.compose(config_text(path), yaml.BaseLoader)
     except OSError as error:
         raise HisterrError(f"Cannot read {path}: {error.strerror}.") from error
     except yaml.MarkedYAMLError as error:
@@ -49,12 +49,12 @@ def read_config(path: Path) -> Layer:
 def typed_values(path: Path) -> dict[str, Any]:
     """A file that `read_config` accepts, with YAML's own types, as a user's rules expect of their keys."""
     try:
-        return yaml.safe_load(_text(path)) or {}
+        return yaml.safe_load(config_text(path)) or {}
     except (yaml.YAMLError, ValueError):  # a tag or a date that YAML cannot build
         return dict(read_config(path)[0])
 
 
-def _text(path: Path) -> str:
+def config_text(path: Path) -> str:
     return decode(path.read_bytes()).translate(TYPOGRAPHIC).expandtabs(2)
 
 

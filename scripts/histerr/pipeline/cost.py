@@ -1,12 +1,13 @@
-"""Rough time and memory of the jobs, from the config alone. benchmarks/scaling.md has the measurements.
+"""Rough time and memory of the jobs, and how short simulations are packed into one job.
 
+benchmarks/scaling.md has the measurements.
 Times are CPU seconds of the machine to which simulation/speed.py is fitted. `pace` converts them to this one.
 """
 
 import math
 import operator
 import timeit
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -43,6 +44,8 @@ SEARCH_PILOTS = 14, 14, 6  # the runs of each size in a search for T_c take as l
 SEARCH_ANALYSIS = 6
 BURN_IN_STRIDES = 8
 REFERENCE_STRIDE = 0.3  # of the stride at T0
+# A batch takes no longer than the study's longest block, which more cores cannot shorten, and lies within:
+BATCH_SECONDS = 10, 60
 
 
 def _stride(simulation: Simulation, use_pilot: bool) -> float:
@@ -76,6 +79,44 @@ def sampling_megabytes(item: Item) -> int:
         every_step = speed.expected_stride(system, engine) if item.purpose == "correlated" else 1
         series = max(series if simulation.step else 0, 10 * len(item.runs) * item.length * every_step)
     return math.ceil((BASE_MEMORY + 2 * working_memory(system, engine) + series) / 1e6)
+
+
+def _packed(items: list[Item], limit: float) -> Iterator[list[Item]]:
+    batch: list[Item] = []
+    room = limit
+    for item in items:
+        if batch and sampling_seconds(item, use_pilot=False) > room:
+            yield batch
+            batch, room = [], limit
+        batch.append(item)
+        room -= sampling_seconds(item, use_pilot=False)
+    yield batch
+
+
+def missing_batches(study: Study) -> dict[str, Batch]:
+    """What is still to be simulated, by a name for each job.
+
+    The config alone decides the batches and their names, and only then are stored files left out. So a
+    cluster's node, which reads the Snakefile later, finds the job that it was sent.
+    """
+    batches, taken = {}, set[str]()
+    for number, each in enumerate(study.family):
+        longest = sampling_seconds(each.blocks["samples"][0], use_pilot=False)
+        limit = min(max(BATCH_SECONDS[0], longest), BATCH_SECONDS[1])
+        wanted = {item.path for item in each.missing()}
+        groups: dict[str, list[Item]] = {"pilot": [each.main]}  # the other jobs wait for this one
+        for purpose, blocks in each.blocks.items():
+            groups[purpose] = []
+            for block in blocks:
+                groups[purpose] += [*block.pilots, block]
+        for purpose, items in groups.items():
+            own = {item.path: item for item in items if item.path not in taken}
+            taken.update(own)
+            for index, batch in enumerate(_packed(list(own.values()), limit)):
+                if due := tuple(item for item in batch if item.path in wanted):
+                    name = f"{purpose}_{index}" + (f"_of_entry_{number}" if number else "")
+                    batches[name] = Batch(due, each.settings["max_stride"])
+    return batches
 
 
 def batch_seconds(batch: Batch) -> float:

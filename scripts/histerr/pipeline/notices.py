@@ -72,7 +72,7 @@ def plan(
     line = f"Sample files: {stored} stored, {new} to simulate."
     computed = study.blocks["samples"][-1].runs.stop
     if new and computed > 1.1 * seeds:
-        line += f" Runs come {study.main.width} at a time, so seeds up to n_seeds: {computed} are free."
+        line += f" The engine makes {study.main.width} runs at once, so n_seeds: {computed} takes no longer."
     yield line
 
     if seconds:

@@ -10,7 +10,7 @@ from tempfile import TemporaryFile
 import yaml
 
 from histerr.files import writing, written_aside
-from histerr.pipeline.checksums import LIST, RECEIPTS, listing
+from histerr.pipeline.checksums import LIST, RECEIPTS, is_users_page, listing
 from histerr.pipeline.recipes import Recipes
 from histerr.pipeline.study import Study
 
@@ -21,7 +21,7 @@ ENTRY = re.compile(r"(ising|potts)[\w-]+-L\d+(-\d+)?")  # the folder of an entry
 
 
 def _present(recipes: Recipes) -> list[str]:
-    return [path for path in recipes.makers if Path(path).is_file()]
+    return [path for path in recipes.makers if Path(path).is_file() and not is_users_page(path)]
 
 
 def outdated_files(recipes: Recipes) -> list[str]:
@@ -55,7 +55,7 @@ def _clear_former_entries(recipes: Recipes) -> Iterator[bool]:
         if is_former and not (folder / "samples").exists():  # with samples, it is a study in its own right
             ours = [*names, *(f"outdated/{name}" for name in names), SETTINGS, LIST]
             for path in [*(folder / name for name in ours), *folder.glob("logs/*.log")]:
-                yield path.is_file() and _move_aside(path, out)
+                yield path.is_file() and not is_users_page(path) and _move_aside(path, out)
             shutil.rmtree(folder / RECEIPTS, ignore_errors=True)
             for inner in [*sorted(folder.glob("**/"), reverse=True), folder.parent]:
                 with suppress(OSError):  # it holds a file of the user's
@@ -77,6 +77,10 @@ def tidy(recipes: Recipes) -> Iterator[str]:
         if not Path(folder).is_dir():
             continue
         settings = {key: value for key, value in study.settings.items() if key not in NOT_RECORDED}
+        settings["compare"] = [  # `engine: auto` may have chosen another for an entry
+            changes | {"engine": each.main.engine} if each.main.engine != study.main.engine else changes
+            for changes, each in zip(settings["compare"], study.compared, strict=True)
+        ]
         text = yaml.safe_dump(settings, sort_keys=False, default_flow_style=None)
         _update(Path(folder, SETTINGS), HEADING + text)
         _update(Path(folder, LIST), listing(each for each in left if each.folder == folder))
