@@ -7,6 +7,7 @@ The method's constants were chosen on the systems of `tuning`. Those of `report`
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,14 +25,14 @@ from known_systems import (
     ising_spins,
     mean_field_metropolis,
     shaped,
-    true_peak,
     truths,
     two_phases,
 )
 from pareto import pareto_k
-from scoring import SYMBOLS, cells, conclude, header, line, score, summary
+from scoring import SYMBOLS, cells, conclude, header, line, summary
 
 PLACES = np.array([0.3, 0.6, 0.9])  # of the targets on each side, as shares of the energy's trusted range
+LONGEST_ADVICE = 300_000  # rows; longer runs are not made
 SCORES = "coverage", "lowest", "width", "widest"
 
 
@@ -185,16 +186,24 @@ def chains(count: int) -> None:
         line(case.rows, *(f"{share:.2f}" for share in shares), *summary(scores), f"{scores.wrong.max():.2f}")
 
 
-def peaks(count: int) -> None:
-    """The temperature of the peak of C, from one run near it."""
-    header("System", "rows", "trusted", "coverage", "width")
-    for case in metropolis(9, 2.35, 10_000, 30_000) + independent(24, 2.3, 3000, 10_000):
-        truth = true_peak(case.sampler.density, 2.0, 2.6)
-        draws = case.sampler.draws([case.T0], [case.rows], count)
-        found = [histerr.reweight(energy, case.T0, case.T0).peak("specific_heat") for (energy,), _ in draws]
-        T, low, high, _, trusted = np.array(found).T
-        scores = score(low, T, high, trusted, truth)
-        line(case.name, case.rows, *(f"{scores[key]:.2f}" for key in ("trusted", "coverage", "width")))
+def advice(count: int) -> None:
+    """The share of the runs that are trusted at T, if each is as long as a short run of its own advised."""
+    header("System", "rows", "shift", "median advice", "U trusted", "C trusted")
+    cases = [Case("Gamma(100)", gamma(100), 1, 200), Case("Gamma(100), τ = 4.5", gamma(100, 0.8), 1, 300)]
+    cases += independent(64, 2.3, 300) + metropolis(8, 2.5, 2000)
+    for case, shift in product(cases, (-1.8, 1.6)):
+        T, found = case.temperatures(np.array([shift])), []
+        wanted = np.array([x.advice(T[0]).samples for x in case.results(T, count) if not x.table.trusted[0]])
+        for number, rows in enumerate(wanted[wanted < LONGEST_ADVICE]):
+            (result,) = case._replace(rows=int(rows) + number).results(T, 1)  # the length sets the seed
+            found.append(result.table.trusted[:2])
+        line(
+            case.name,
+            case.rows,
+            shift,
+            f"{np.median(wanted):.0f}",
+            *(f"{x:.2f}" for x in np.mean(found, axis=0)),
+        )
 
 
 def rules(count: int) -> None:
@@ -241,7 +250,7 @@ def tolerated_range(count: int) -> None:
 TABLES: dict[str, Callable[[int], None]] = {
     "report": lambda count: coverage(report(), count),
     "chains": chains,
-    "peaks": peaks,
+    "advice": advice,
     "rules": rules,
     "range": tolerated_range,
     "limits": lambda count: coverage(limits(), count),

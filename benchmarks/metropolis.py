@@ -101,3 +101,25 @@ def ising_states(size: int) -> tuple[Floats, Floats, Floats]:
     counts = _enumerate(_neighbours(size)) if size <= LARGEST_ENUMERATED else _sample(size)
     level, order = np.nonzero(counts)
     return 4.0 * level - 2 * size**2, np.log(counts[level, order]), order.astype(float)
+
+
+@njit(cache=True)
+def _potts_sweeps(around: Array, q: int, log_w: Floats, stride: int, rng: Generator, chain: Array) -> None:
+    sites = len(around)
+    colours, equal = np.zeros(sites, np.int64), 2 * sites
+    for row in range(len(chain)):
+        for _ in range(stride * sites):
+            i, new = divmod(int(rng.random() * sites * q), q)
+            tried = equal
+            for j in around[i]:
+                tried += int(colours[j] == new) - int(colours[j] == colours[i])
+            if log_w[tried] >= log_w[equal] or rng.random() < np.exp(log_w[tried] - log_w[equal]):
+                colours[i], equal = new, tried
+        chain[row] = equal
+
+
+def potts_chain(size: int, q: int, log_w: Floats, rows: int, stride: int, rng: Generator) -> Array:
+    """The number of equal bonds, which is -E, after every `stride` sweeps. `log_w` weighs each number."""
+    chain = np.empty(rows + rows // 10, np.int64)
+    _potts_sweeps(_neighbours(size), q, log_w, stride, rng, chain)
+    return chain[-rows:]

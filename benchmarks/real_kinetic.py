@@ -13,9 +13,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.signal import lfilter
 
-from histerr.analysis.doubts import kinetic
-from histerr.analysis.doubts.heat_bath import HeatBath
 from histerr.arrays import Floats
+from histerr.ensemble_checks import kinetic
+from histerr.ensemble_checks.heat_bath import HeatBath
 from histerr.readers.columns import Request
 from histerr.readers.read import read_runs
 from histerr.readers.stages import Stated

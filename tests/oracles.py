@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 from scipy.stats import chi2, norm
 
 FOUR_SIGMA = 2 * norm.sf(4)
@@ -35,3 +36,10 @@ def chi_squared_p(samples, values, weights):
 def z_score(per_run, truth):
     """How many standard errors the mean of independent runs lies from the truth."""
     return (per_run.mean() - truth) / (per_run.std(ddof=1) / np.sqrt(len(per_run)))
+
+
+def assert_same_but_for_the_replicas(table, other):
+    """A histogram's replicas are drawn in another way than a series', so only its errors are the same."""
+    ends = ["low", "high"]
+    pd.testing.assert_frame_equal(table.drop(columns=ends), other.drop(columns=ends), rtol=1e-7, atol=1e-9)
+    assert 0.95 < np.nanmedian((table.high - table.low) / (3.92 * table.error)) < 1.8

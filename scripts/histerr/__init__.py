@@ -8,18 +8,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from histerr.analysis.from_files import read
     from histerr.analysis.join import join
-    from histerr.analysis.read import read
+    from histerr.analysis.results import JoinResult, Result, crossing
     from histerr.analysis.reweight import reweight
     from histerr.errors import HisterrError
-    from histerr.estimate.landmarks import crossing
+    from histerr.estimate.landmarks import Landmark
     from histerr.pipeline.scaffold import snakefile
+    from histerr.samples import Samples
     from histerr.simulation.sample_files import load_runs
     from histerr.simulator import simulate
 
 __version__ = "0.2.0"
 __all__ = [
     "HisterrError",
+    "JoinResult",
+    "Landmark",
+    "Result",
+    "Samples",
     "__version__",
     "crossing",
     "join",
@@ -33,10 +39,14 @@ __all__ = [
 # Imported on first use, so that reweighting never waits for numba, nor sampling for pandas.
 _HOMES = {
     "HisterrError": "histerr.errors",
-    "crossing": "histerr.estimate.landmarks",
+    "JoinResult": "histerr.analysis.results",
+    "Landmark": "histerr.estimate.landmarks",
+    "Result": "histerr.analysis.results",
+    "Samples": "histerr.samples",
+    "crossing": "histerr.analysis.results",
     "join": "histerr.analysis.join",
     "load_runs": "histerr.simulation.sample_files",
-    "read": "histerr.analysis.read",
+    "read": "histerr.analysis.from_files",
     "reweight": "histerr.analysis.reweight",
     "simulate": "histerr.simulator",
     "snakefile": "histerr.pipeline.scaffold",

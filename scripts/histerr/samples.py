@@ -1,19 +1,18 @@
 """The plain type in which runs travel from a file, an array or a simulation to the analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from histerr.arrays import Array, Floats
-from histerr.doubt import named_runs
+from histerr.doubt import Doubt, Options, named_runs, options
 from histerr.readers.units import REDUCED, Unit
 
 if TYPE_CHECKING:
-    from histerr.readers.read import Series
     from histerr.readers.table import Skipped
 
 OWN_UNIT = "as given"  # the name of a unit that is known only by its k_B
@@ -29,6 +28,12 @@ class Origin(NamedTuple):
     states_T0: bool = False  # T0 was taken from the file
     line_word: str = "row"
     skipped: tuple["Skipped", ...] = ()
+    T0_label: str = ""  # the part of the file's name that states a temperature, such as "T=2.3"
+    T0_from_name: str = ""  # the part that T0 was taken from, if it was
+    order_parameter: str = ""  # what M stands for, if it is read from a file
+    options: Options = ()  # those given to `read`
+    may_be_npt: bool = False  # it shows a pressure, or is from molecular dynamics, and hides its volume
+    simulated: bool = False  # by histerr, so that the weight is known
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +54,18 @@ class Record:
     sites: int | None = None  # the factor that made totals of the values given
     chains: int | None = None  # that took turns, before their rows were sorted into runs
     assume_boltzmann: bool = False
-    simulated: bool = False  # by histerr, so that the weight is known
+    column: str | int | None = None  # of a file, if the energy is a multiple of that one
+    column_factor: float = 1.0  # that multiple, with the sites
+    has_one_term: bool = True  # else no one factor can be changed
+    includes_kinetic: bool = False  # a program's file had no potential energy, so its total was read
     origin: Origin = field(default_factory=Origin)
     lines: Array | None = None  # the place of each row in its origin, from 1; None if they are in order
-    series: "Series | None" = None  # all that the file holds and states, for the doubts
+    conditions: Mapping[str, float] = field(default_factory=dict)  # that a file shows, such as a set pressure
+    system: Mapping[Any, Any] = field(default_factory=dict)  # a log's account of its box, atoms and forces
+    format: str = ""  # of its file
+    notes: Sequence[Doubt] = ()  # that came up in reading
+    # A file's own signs against the weight. It takes this record, the rows kept, and their sigma if untested.
+    check_file: "Callable[[Record, Array | slice, float | None, Sequence[Record]], list[Doubt]] | None" = None
 
     @property
     def unit(self) -> Unit:
@@ -66,6 +79,14 @@ class Record:
     def bounds(self) -> list[tuple[int, int]]:
         """The first row of each run, and the row after its last."""
         return list(pairwise([*self.run_starts, len(self.energy)]))
+
+    def scaled_by(self, factor: int) -> Options:
+        """The options that make the energy `factor` times its column."""
+        if factor > 0:
+            return options(energy=self.column, sites=factor if factor > 1 else None)
+        if self.order_parameter is not None and factor < -1:  # which is per site too
+            return options(terms=[(-1, self.column)], sites=-factor)
+        return options(terms=[(factor, self.column)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

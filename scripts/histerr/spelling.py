@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+FROM_NAME = "from-name"  # in place of the temperatures
+
 # For a user of the command, its options that are not those of `read`. None for a user of Python.
 _COMMAND = ContextVar[Mapping[str, Any] | None]("command", default=None)
 _FLAGS = {"terms": "term", "observables": "observable", "T": "to", "beta": "to-beta", "peaks": "peak"}
@@ -20,13 +22,21 @@ class Blank(str):
 
 def try_again(given: Iterable[tuple[str, Any]], changes: Iterable[tuple[str, Any]]) -> str:
     """The line with every option of the next command, or of the next call of `read`."""
-    new, command = dict(changes), _COMMAND.get()
+    new = dict(changes)
     replaced = [old for name, value in new.items() if value is not None for old in _REPLACES.get(name, [])]
-    merged = {name: value for name, value in given if name not in replaced} | new | dict(command or {})
-    words = [
-        option(name, list(x) if isinstance(x, tuple) else x) for name, x in merged.items() if x is not None
-    ]
-    return "Try again with: " + (", " if command is None else " ").join(words)
+    merged = {name: value for name, value in given if name not in replaced} | new | dict(_COMMAND.get() or {})
+    return f"Try again with: {spelled(merged.items())}".rstrip()
+
+
+def spelled(options: Iterable[tuple[str, Any]]) -> str:
+    """Several options. Those that are None are left out, and a tuple stands for a list."""
+    words = [option(name, list(x) if isinstance(x, tuple) else x) for name, x in options if x is not None]
+    return (", " if _COMMAND.get() is None else " ").join(words)
+
+
+def targets_are_beta() -> bool:
+    """Whether the command has --to-beta, so that its user thinks in beta."""
+    return bool((_COMMAND.get() or {}).get("beta"))
 
 
 def option(name: str, value: Any = None) -> str:

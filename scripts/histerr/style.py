@@ -5,6 +5,7 @@ Importing this does not import matplotlib, so a module that both measures and dr
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -61,12 +62,16 @@ IN_A_COLUMN: dict[Any, Any] = {
 }
 
 
+# matplotlib's settings are global. Two threads that overlapped would each restore the other's.
+_SETTINGS_IN_USE = threading.RLock()
+
+
 @contextmanager
 def house_style(column: bool = False) -> Iterator[None]:
     """Draw and save inside this. It sets aside the user's matplotlibrc."""
     import matplotlib as mpl
 
-    with mpl.rc_context():
+    with _SETTINGS_IN_USE, mpl.rc_context():
         mpl.rcdefaults()
         mpl.rcParams.update(STYLE | IN_A_COLUMN if column else STYLE)
         yield

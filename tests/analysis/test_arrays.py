@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 from histerr import crossing, join, reweight
-from histerr.analysis.doubts.numbers import about_order
+from histerr.ensemble_checks.numbers import about_order
 from histerr.samples import Record
 from written_files import MODES, assert_holds, thermal
 
@@ -136,7 +136,8 @@ def test_a_warning_that_leaves_a_trusted_range_is_no_fault():
 def test_a_bias_that_leaves_too_few_samples_is_named():
     hot = thermal(1.6, 2000)
     result = reweight(hot, 1, 1, log_p=-hot / 1.6)
-    assert not result.table.trusted.any() and "undoing the bias" in result.faults[0]
+    assert not result.table.trusted.any() and "undoing the bias" in result.warnings[0]
+    assert result.trusted == pytest.approx(reweight(hot, 1.6, 1.6).trusted, rel=1e-3)
 
 
 def test_rows_out_of_reach_have_their_cause_in_the_summary():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from histerr.analysis.doubts import kinetic
+from histerr.ensemble_checks import kinetic
 
 
 def canonical(rng, momenta, memory, rows=400):

@@ -26,7 +26,7 @@ def in_python(files, words):
     options.pop("plot", None)
     targets, extras = (
         {name: options.pop(name) for name in names if name in options}
-        for names in (("T", "beta"), ("peaks", "tolerance"))
+        for names in (("T", "beta", "scaling"), ("peaks", "tolerance"))
     )
     return histerr.reweight(histerr.read(files, **options), **targets).to_dict(**extras)
 

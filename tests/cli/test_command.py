@@ -48,6 +48,12 @@ def test_json_holds_the_library_result(command):
         "T0": 2,
         "units": "reduced",
         "weight": "exp(-E / kT0), with E = E x 100 sites",
+        "weight_test": {
+            "tested": False,
+            "factor": None,
+            "factor_error": None,
+            "T0": pytest.approx(2.14, abs=0.01),
+        },
         "faults": [],
         "peaks": [],
         "trusted": pytest.approx(result.trusted),
@@ -86,9 +92,9 @@ def test_summary(command):
         "within 5",
         "Rule of thumb",
         "never visited",
-        "enthalpy",
     ):
         assert phrase in out
+    assert "enthalpy" not in out
 
 
 def test_joined_ising_runs_with_end_markers_hold_the_exact_energy(command):

@@ -134,7 +134,8 @@ def test_the_peak_of_the_specific_heat_and_the_order_parameter(command):
     assert_holds(rows["order_parameter"], 16 * np.sqrt(2 / np.pi))
     assert_holds(rows["binder"], 0)
     assert re.search(
-        r"Peak of specific_heat: \S+ at T = 2\.3\d+ \(95% interval .*\), trusted", command(files, options).out
+        r"Peak of specific_heat: \S+ \(\S+ to \S+\) at T = 2\.3\d+ \(95% interval .*\), trusted",
+        command(files, options).out,
     )
     assert "Peak of energy: NOT TRUSTED" in command(RUNS[0], "--T0 1 --peak energy").out
 

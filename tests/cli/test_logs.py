@@ -47,6 +47,7 @@ def namd(*lines, energy=E):
 
 
 UNSOUND = {
+    "velocities kept": (lammps("fix 1 all nve; fix 2 all hmc 10 7 1.0"), "`resample yes`"),
     "a fix of tomorrow": (lammps("fix 7 all quantum/foam 3"), r"fix 7 \(quantum/foam\) is active"),
     "with a quoted variable": (lammps('fix 7 all python/invoke 1 "${x}"'), "python/invoke"),
     "wall": (lammps(WALL), "`fix_modify w energy yes`"),
@@ -278,7 +279,6 @@ SLIGHT = {
     "usual cut-off and a barostat": (lammps(f"{LJ}; {NPT}"), "jumps by 0.016.*`pair_modify shift yes`"),
     "a restart may hold the shift": (lammps(f"  restoring pair style lj/cut from restart; {WCA}"), "jumps"),
     "warm piston": (lammps(f"velocity all create 1.1 7; {NPH}"), "piston at 1.1"),
-    "velocities kept": (lammps("fix 1 all nve; fix 2 all hmc 10 7 1.0"), "`resample yes`"),
     "soft core not printed": (amber("icfe=1, ifsc=1"), "soft-core"),
 }
 

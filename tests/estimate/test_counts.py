@@ -9,6 +9,7 @@ from histerr import HisterrError, reweight
 from histerr.estimate import tally
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
+from oracles import assert_same_but_for_the_replicas
 
 RNG = np.random.default_rng(0)
 ENERGY, M = np.round(RNG.gamma(100, size=3000)), RNG.integers(-3, 4, 3000)
@@ -26,7 +27,7 @@ def test_a_histogram_gives_the_table_of_its_samples(monkeypatch, case):
     cells, counts = np.unique([ENERGY, M], axis=1, return_counts=True)
     order = np.random.default_rng(1).permutation(len(counts))
     series, histogram = result(ENERGY, M, discard=0), result(*cells[:, order], counts=counts[order], tau=2)
-    pd.testing.assert_frame_equal(histogram.table, series.table, rtol=1e-7, atol=1e-9)
+    assert_same_but_for_the_replicas(histogram.table, series.table)
     assert histogram.table.trusted.any()
     assert [histogram.samples, histogram.sigma, *histogram.trusted] == pytest.approx(
         [3000, series.sigma, *series.trusted]

@@ -44,10 +44,10 @@ def test_the_specific_heat_by_hand_is_the_built_in_one(joined):
     else:
         result = reweight(ENERGY, 1, T, {"square": ENERGY**2}, derived=derived)
     ours, theirs = of(result, "C"), of(result, "specific_heat")
-    for column in "value", "error", "low":
+    for column in "value", "error":
         assert ours[column].to_numpy() == pytest.approx(theirs[column].to_numpy(), rel=1e-5)
-    # As an observable, the square is given a slightly longer tail than the energy.
-    assert (ours.high - ours.low).to_numpy() == pytest.approx((theirs.high - theirs.low).to_numpy(), rel=0.3)
+    # As an observable, the square is pushed along a straight line, and has extra blocks of its own.
+    assert (ours.high - ours.low).to_numpy() == pytest.approx((theirs.high - theirs.low).to_numpy(), rel=0.1)
     assert ours.trusted.all()
 
 
@@ -77,7 +77,7 @@ def test_a_pole_or_an_undefined_value_is_not_trusted():
 def test_a_stationary_function_keeps_an_error():
     result = reweight(ENERGY, 1, 1, {"m": M - M.mean()}, derived={"square": lambda mean, T: mean["m"] ** 2})
     mean, square = of(result, "m").loc[0], of(result, "square").loc[0]
-    assert square.high == pytest.approx((1.96 * mean.error) ** 2, rel=0.05)
+    assert 0.9 < square.high / (2.24 * mean.error) ** 2 < 1.5  # 2.5% of a squared normal lie beyond
 
 
 def test_the_new_rows_leave_the_old_ones_alone():

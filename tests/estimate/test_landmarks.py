@@ -92,3 +92,34 @@ def test_bad_input_names_its_cause():
         crossing(first, second, "free_energy")
     with pytest.raises(HisterrError, match="not a DataFrame"):
         crossing(first.table, second, "energy")
+
+
+def test_a_peak_at_the_end_of_the_reach_is_not_trusted_and_wrong():
+    results = (reweight(*ising([2.6], 5000, seed), 2.6, 2.6) for seed in range(60))
+    peaks = [result.peak("specific_heat") for result in results]
+    assert sum(np.isfinite(peak.low + peak.high) or peak.T > PEAK + 0.01 for peak in peaks) > 10
+    assert sum(peak.trusted and not peak.low <= PEAK <= peak.high for peak in peaks) <= 2
+    assert all(("cold end" in peak.why) for peak in peaks if not peak.trusted)
+
+
+def test_a_peak_is_looked_for_only_at_trusted_temperatures_and_between_the_given_ones():
+    result = join(ising([2.15, 2.3, 2.5], 3000), [2.15, 2.3, 2.5], T=2.3)
+    whole = result.peak("specific_heat")
+    assert result.peak("specific_heat", between=(2.45, 2.2))[:4] == pytest.approx(whole[:4], rel=1e-3)
+    assert whole.value_low < HEIGHT < whole.value_high
+    beside = result.peak("specific_heat", between=(2.4, 2.5))
+    assert beside.T == 2.4 and not beside.trusted and "Widen `between`" in beside.why
+    outside = result.peak("specific_heat", between=(4, 5))
+    assert np.isnan(outside.T) and "not trusted at any temperature" in outside.why
+    with pytest.raises(HisterrError, match="two different temperatures"):
+        result.peak("specific_heat", between=2.3)
+
+
+def test_a_crossing_with_a_number_gives_the_temperature_of_equal_weight():
+    rng = np.random.default_rng(0)
+    hot = rng.random(4000) < 0.3
+    energy = rng.normal(8.0 * hot)
+    found = crossing(reweight(energy, 0.1, 0.1, {"ordered": energy < 4}), 0.5, "ordered")
+    truth = 1 / (10 - np.log(7 / 3) / 8)
+    assert found.trusted and abs(found.T - truth) < found.high - found.low < 4e-4
+    assert found.value == pytest.approx(0.5)

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 from histerr import reweight, simulate
-from histerr.estimate import excursions
+from histerr.estimate import tuning
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
 from metropolis import ising_chain
@@ -69,7 +69,8 @@ def test_an_ordered_chain_allows_for_the_excursions_that_it_has_missed(
         return np.mean([(x.trusted, x.trusted and not x.low <= truth <= x.high) for x in rows], axis=0)
 
     trusted, with_it = shares()
-    monkeypatch.setattr(excursions, "WORST_ROOM", 1e9)
+    monkeypatch.setattr(tuning, "WORST_ROOM", 1e9)
+    monkeypatch.setattr(tuning, "DEEPER", 1.0)
     assert least_trusted < trusted < most_trusted
     assert with_it < 0.05 + 4 * np.sqrt(0.05 * 0.95 / count) < shares()[1]
 

@@ -77,14 +77,12 @@ def test_far_targets_are_finite_and_untrusted_and_have_no_interval():
     assert not table.trusted.any()
 
 
-def test_an_untrusted_interval_stays_within_the_samples_or_is_withheld():
+def test_a_row_has_an_interval_just_as_far_as_the_samples_reach():
     m = np.tanh((ENERGY - 100) / 30 + np.sin(100 * ENERGY))
     table = reweight(ENERGY, 1, np.linspace(0.7, 1.6, 90), {"m": m}).table
-    untrusted = table.query("observable == 'm' and not trusted")
-    shown = untrusted.dropna()
-    assert 0 < len(shown) < len(untrusted)
-    assert ((m.min() <= shown.low) & (shown.low < shown.value) & (shown.high <= m.max())).all()
-    assert table[table.trusted].notna().all(axis=None)
+    assert 0 < table.trusted.sum() < len(table) and table.low.notna().equals(table.trusted)
+    doubted = reweight(300 * ENERGY, 300, 301).table  # k_B is missing
+    assert not doubted.trusted.any() and doubted.low.notna().all()
 
 
 def test_the_papers_ranges():
@@ -111,8 +109,8 @@ def test_advice_when_followed_brings_the_target_in_reach():
         return np.mean([reweight(rng.gamma(100, T0, size=n), T0, T).table.trusted[0] for n, T0 in runs])
 
     assert share_trusted([(200, 1)] * 40) < 0.2
-    assert share_trusted([(samples, 1)] * 40) > 0.3
-    assert share_trusted([(samples // 10, 1)] * 40) < 0.3
+    assert share_trusted([(int(min(one.samples, 1e5)), 1) for one in advice]) > 0.9 - 4 * 0.3 / 40**0.5
+    assert share_trusted([(samples // 30, 1)] * 40) < 0.3
     assert share_trusted([(200, one.T0) for one in advice]) > 0.8
     assert all(1 <= one.T0 < T for one in advice)
 

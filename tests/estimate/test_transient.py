@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from histerr.estimate.selection import Stint, select_series
-from histerr.estimate.transient import transient_length, wild_rows
+from histerr.estimate.equilibration import RunRows, select_series, transient_length, wild_rows
 
 
 def stationary(kind, count=300, n=1000):
@@ -47,9 +46,9 @@ def test_a_violent_first_row_does_not_hide_a_slow_relaxation():
 def test_a_start_that_overshoots_is_a_transient():
     run = stationary("independent", count=1)[0]
     run[:3] = -4.5, 9, -3
-    found = select_series(run, [Stint(1, 0, 1000, None)])
+    found = select_series(run, [RunRows(1, 0, 1000, None)])
     assert (found.transients, found.faults) == ([(0, 4)], [])
-    assert select_series(run, [Stint(1, 0, 1000, 0)]).outliers == [1]
+    assert select_series(run, [RunRows(1, 0, 1000, 0)]).outliers == [1]
 
 
 @pytest.mark.parametrize("wild", [[500], [3, 999], [10, 11, 12, 13]])

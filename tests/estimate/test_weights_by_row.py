@@ -9,8 +9,8 @@ import pytest
 from scipy.special import softmax
 
 from histerr import join, reweight
-from histerr.estimate.joining.joined_runs import JoinedRuns, Station
-from histerr.estimate.run import Run
+from histerr.estimate.joined.joined_runs import JoinedRuns
+from histerr.estimate.single import Run
 from histerr.estimate.tally import Histogram
 
 SPINS = np.array(list(product([-1, 1], repeat=8)))
@@ -37,14 +37,15 @@ def test_a_change_of_field_and_temperature_together_matches_enumeration(T):
 def test_the_weights_of_an_ideal_histogram_are_the_exact_probabilities(sampled):
     energy, log_p = BONDS - 0.1 * M, None if sampled == "canonical" else np.cos(M)
     counts = 1e12 * (probability(3, 0.1) if log_p is None else softmax(log_p))
-    run = Run(energy, 6, 0.5, {}, True, magnetization=M, log_p=log_p, histogram=Histogram(counts, 0.5))
+    series, unbias = {"energy": energy, "magnetization": M}, None if log_p is None else -log_p - energy / 3
+    run = Run(series, 6, 0.5, has_field=True, unbias=unbias, histogram=Histogram(counts, 0.5))
     assert run.weights(4) == pytest.approx(probability(2, 0.1))
     assert run.weights(4, delta_h=0.25) == pytest.approx(probability(2, 0.35))
 
 
 def test_a_long_run_has_a_weight_for_each_row_and_not_for_each_block():
     energy = np.random.default_rng(1).gamma(100, size=10_001)
-    weights = Run(energy, 1, 1, {}, True).weights(1.1)
+    weights = Run({"energy": energy}, 1).weights(1.1)
     assert weights == pytest.approx(softmax((1 - 1 / 1.1) * energy), rel=1e-9)
 
 
@@ -55,14 +56,11 @@ def test_joined_weights_match_pymbars():
     runs = [rng.gamma(100, T, n).round() for T, n in zip(T0, (1500, 700, 1100), strict=True)]
     levels, counts = np.unique(runs[2], return_counts=True)
     rows, histograms = [*runs[:2], levels], [None, None, Histogram(counts.astype(float), 0.5)]
-    stations = [
-        Station(Run(energy, T, 1, {}, True, histogram=histogram), {"energy": energy}, energy > 0)
-        for energy, T, histogram in zip(rows, T0, histograms, strict=True)
-    ]
+    each = [Run({"energy": E}, T, histogram=x) for E, T, x in zip(rows, T0, histograms, strict=True)]
     mbar = MBAR(np.concatenate(runs) / np.append(T0, 1.17)[:, None], [1500, 700, 1100, 0], initialize="BAR")
     series, binned = np.split(mbar.weights()[:, 3], [2200])
     expected = [*series, *np.bincount(np.searchsorted(levels, runs[2]), binned)]
-    assert JoinedRuns(stations, 1).weights(1.17) == pytest.approx(expected, rel=1e-6)
+    assert JoinedRuns(each, [E > 0 for E in rows], 1).weights(1.17) == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("joined", [False, True])

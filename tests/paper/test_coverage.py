@@ -11,5 +11,7 @@ def test_the_figure_judges_the_intervals_that_users_get():
         rows = histerr.reweight(energy, 1, T, assume_boltzmann=True).table.query("observable == 'energy'")
         for truth in (100 * T, rows.low.to_numpy() - 1e-6, rows.low.to_numpy() + 1e-6):
             seen.append(_verdicts(energy, 1, T, truth))
-            assert np.array_equal(seen[-1], [(rows.low <= truth) & (truth <= rows.high), rows.trusted])
+            assert np.array_equal(
+                seen[-1], [(rows.low <= truth) & (truth <= rows.high) & rows.trusted, rows.trusted]
+            )
     assert (np.mean(seen, axis=(0, 2)) > 0).all() and (np.mean(seen, axis=(0, 2)) < 1).all()

@@ -44,7 +44,7 @@ def test_for_a_gaussian_it_is_equation_17():
 
 
 def test_alpha_is_that_of_the_exact_curves():
-    world = World(ising(16), size=16, n=(10, 100), seeds=1000, tolerance=0.057)
+    world = World(ising(16), size=16, n=(10, 100), seeds=4000, tolerance=0.057)
     *curves, both = world["cut_off"].itertuples()
     T = T0 + world.reference.delta_T[world.deviations.window(3.5)]
 

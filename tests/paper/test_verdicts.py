@@ -17,6 +17,16 @@ def gaussian(z):
     return -(z**2) / 2
 
 
+def flat_topped(z):
+    return -6 * np.maximum(abs(z) - 1, 0)
+
+
+def with_frozen_runs(world):
+    """A few runs make all of the mean error, so that most are right where the mean is not."""
+    world.runs.energy[::4] = world.runs.energy.mean()
+    return world
+
+
 def with_independent_fits(chain):
     chain["fits"] = world("ising")["fits"]
     return chain
@@ -25,10 +35,13 @@ def with_independent_fits(chain):
 WORLDS = {
     "ising": lambda: World(ising(100)),
     "gaussian": lambda: World(shaped(gaussian), seeds=2000, tolerance=1.3),
-    "many seeds": lambda: World(ising(100), n=(60, 100, 200), seeds=3000, window=3),
+    "many seeds": lambda: World(ising(100), n=(60, 100), seeds=8000, span=3),
+    "short runs": lambda: World(shaped(gaussian), n=(10, 15, 25, 40), seeds=20_000, span=4, tolerance=1.3),
+    "some frozen": lambda: with_frozen_runs(World(ising(100), n=(100, 400))),
     "short reach": lambda: World(shaped(gaussian), span=3, tolerance=0.01),
     "skewed": lambda: World(ising(16), 3.0, size=16),
-    "flat-topped": lambda: World(shaped(lambda z: -6 * np.maximum(abs(z) - 1, 0))),
+    "flat-topped": lambda: World(shaped(flat_topped)),
+    "long and flat-topped": lambda: World(shaped(flat_topped), n=(100, 400)),
     "unseen phases": lambda: World(
         shaped(lambda z: np.logaddexp(gaussian(z), gaussian(abs(z) - 11) - 13)), span=2, n=(50, 100, 200, 400)
     ),
@@ -58,13 +71,13 @@ FLIPS = {
     "munger_novotny_explained": ("skewed", "stuck"),
     "ratio_bias_falls": ("ising", "stuck"),
     "statistical_error_is_known": ("ising", "stuck"),
-    "cut_off_fits_the_error": ("ising", "stuck"),
+    "cut_off_fits_the_error": ("ising", "rare phase"),
     "cut_off_fits_the_range": ("ising", "stuck"),
-    "range_holds_for_one_run": ("flat-topped", "ising"),
+    "range_holds_for_one_run": ("some frozen", "ising"),
     "error_curve_fits_far_away": ("short reach", "ising"),
-    "a_is_one_constant": ("gaussian", "ising"),
+    "a_is_one_constant": ("short runs", "ising"),
     "slope_formula_at_small_n": ("many seeds", "gaussian"),
-    "observables_share_a_crossover": ("flat-topped", "skewed"),
+    "observables_share_a_crossover": ("long and flat-topped", "skewed"),
     "energy_gives_the_effective_n": ("ising", "correlated"),
     "weights_give_the_effective_n": ("correlated", "flat-topped"),  # not the Ising runs that it expects
     "error_bar_holds_in_the_safe_range": ("short reach", "ising"),

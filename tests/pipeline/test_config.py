@@ -5,8 +5,8 @@ import pytest
 
 from cells import SQUARE_OCTAGON, rewritten
 from histerr.errors import HisterrError
-from histerr.paper.deviations import MAX_SPAN
 from histerr.paper.grading import MAX_SEEDS
+from histerr.paper.writing.range_notes import MAX_SPAN
 from histerr.pipeline.config import idle_keys, layer, load_settings, read_schema
 from histerr.pipeline.config_file import read_config
 from projects import REPOSITORY, study_of

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from histerr.analysis.doubts import settings
+from histerr.ensemble_checks import settings
 from histerr.errors import HisterrError
 from written_files import lammps_run, table
 

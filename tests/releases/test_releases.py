@@ -25,19 +25,31 @@ def recorded(release, name):
 
 
 def moved_ends(old, new, where):
-    """The method of the 95% intervals has improved, so each end may move, by less than the old width."""
+    """The method of the 95% intervals has improved, so each end may move, by less than the old width.
+
+    A row that is not trusted may have no interval.
+    """
     before, after = (np.array([each[end] for end in ENDS], float) for each in (old, new))
     near = np.isclose(after, before, 0, np.nan_to_num(before[1] - before[0]), equal_nan=True)
-    if before.shape != after.shape or not near.all():
+    if before.shape != after.shape or not (near | ~np.array(old["trusted"])).all():
         yield f"{where}: the intervals {before} are now {after}"
 
 
 def differences(old, new, where=""):
     """Numbers must agree, and nothing may be gone. Keys may have been added."""
-    if isinstance(old, dict):
+    if where == "/reweight/1":  # the first release's advice
+        old, new, where = {"samples": old, "T0": 0}, {"samples": new, "T0": 0}, "advice"
+    if (
+        where.endswith("/peaks/0") and not old["trusted"]
+    ):  # it was looked for beyond the trusted temperatures too
+        yield from [f"{where} is now trusted"] * new["trusted"]
+    elif isinstance(old, dict):
         is_interval = {"value", *ENDS} <= set(old)
         yield from moved_ends(old, new, where) if is_interval else ()
-        for key in old.keys() - (ENDS if is_interval else ()):
+        is_advice = set(old) - {"T"} == {"samples", "T0"}  # it asked for too few samples
+        if is_advice and new["samples"] is not None and not new["samples"] >= old["samples"]:
+            yield f"{where}: {old} is now {new}"
+        for key in old.keys() - (ENDS if is_interval else ["samples"] if is_advice else ()):
             yield from differences(old[key], new[key], f"{where}/{key}")
     elif isinstance(old, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):

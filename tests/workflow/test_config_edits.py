@@ -71,7 +71,8 @@ def test_an_edit_reruns_what_reads_the_key(project, key):
     sampling = {rule for rule in planned if rule.startswith("simulate")}
     assert bool(sampling) == simulates
     # The report lists every setting.
-    assert set(planned) - sampling == {*reached, "report_page", "all"}
+    readme = {"readme"} if reached & PAPERS and key != "compare" else set()
+    assert set(planned) - sampling == {*reached, *readme, "report_page", "all"}
     assert all(planned[rule] == 1 for rule in reached)
 
 

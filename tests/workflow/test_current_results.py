@@ -122,9 +122,9 @@ def test_a_job_refuses_an_input_that_another_run_has_replaced(tiny, fresh):
     (tiny.folder / RANGE).unlink()
     with held(tiny, "*.draw.py", RANGE, action="start slowly") as run:
         os.kill(run.job, signal.SIGSTOP)
-        (tiny.folder / FITS).write_bytes(fresh("tolerance")["tables/fits.csv"])
+        (tiny.results / "tables/range.csv").write_bytes(fresh("tolerance")["tables/range.csv"])
         os.kill(run.job, signal.SIGCONT)
-        assert "fits.csv does not belong to this config" in run.process.stdout.read()
+        assert "range.csv does not belong to this config" in run.process.stdout.read()
     assert_belongs(tiny, fresh("none"))
     tiny.run(RANGE)
     assert_belongs(tiny, fresh("none"), RANGE, FITS)

@@ -24,7 +24,7 @@ def test_one_core_gives_the_same_bytes_as_two(finished, project):
 
 def test_a_new_style_only_redraws(editable):
     editable.append("scripts/histerr/style.py", "# edited\n")
-    assert {rule.split("_")[0] for rule in editable.planned()} == {"plot", "report", "all"}
+    assert {rule.split("_")[0] for rule in editable.planned()} == {"plot", "readme", "report", "all"}
 
 
 def test_overlays_switch_off_by_redrawing(finished, project):

@@ -12,7 +12,16 @@ import warm_python
 def test_a_run_prints_its_plan_then_its_results_in_a_few_lines(finished):
     lines = finished.printed.splitlines()
     assert len(lines) < 40 and max(map(len, lines)) < 250 and "\x1b" not in finished.printed
-    order = ["16×16", "0 stored", "Expected time", "stays within 10.24", "aσ =", "b =", "results/report.html"]
+    order = [
+        "16×16",
+        "0 stored",
+        "Expected time",
+        "stays within 10.24",
+        "single run",
+        "aσ",
+        "α",
+        "results/report.html",
+    ]
     assert re.search(".*".join(order), finished.printed, re.DOTALL)
     assert "rule reweight:" in min(finished.folder.glob(".snakemake/log/*")).read_text(encoding="utf-8")
 
@@ -26,9 +35,10 @@ def test_a_dry_run_gives_the_cost_and_verbose_gives_every_job(project):
 
 
 def test_a_failed_job_shows_its_error(project):
-    (project.results / "work/deviations.npz").write_text("damaged")
+    (project.results / "work/deviations.npz").unlink()
+    next(project.results.glob("samples/ising-square-L16/*/n100/block0.npz")).write_text("damaged")
     output = project.run("results/tables/fits.csv", succeeds=False)
-    assert "it is damaged" in output and "Error in rule fit" in output and "stays within" not in output
+    assert "block0.npz" in output and "Error in rule reweight" in output and "stays within" not in output
 
 
 def test_a_terminal_gets_a_live_bar_and_other_results_stay_in_place(finished, project):
@@ -46,5 +56,5 @@ def test_a_terminal_gets_a_live_bar_and_other_results_stay_in_place(finished, pr
             while chunk := os.read(ours, 4096):
                 shown += chunk
     os.close(ours)
-    assert re.search(rb"\r\x1b\[K\[[# ]+\] +\d+%  0 of 2 jobs done, about \d+ s left\r", shown)
+    assert re.search(rb"\r\x1b\[K\[[# ]+\] +\d+%  0 of [23] jobs done, about \d+ s left\r", shown)
     assert project.outputs() == finished.outputs() and (project.results / "report.html").exists()

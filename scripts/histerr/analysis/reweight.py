@@ -1,25 +1,23 @@
 """`histerr.reweight`: averages at other temperatures, with intervals and a verdict."""
 
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
 from typing import Any, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from histerr.analysis import given
-from histerr.analysis.fields import Fields
+from histerr import validation
+from histerr.analysis import from_arrays
+from histerr.analysis.axis import Axis
 from histerr.analysis.join import Functions, joined
-from histerr.analysis.prepare import by_temperature, prepare, quantities
-from histerr.analysis.results import JoinResult, Result
-from histerr.analysis.show.axis import Axis
+from histerr.analysis.merge_runs import by_temperature, merge_runs, quantities
+from histerr.analysis.pickling import Parts
+from histerr.analysis.results import JoinResult, Result, check_fields
 from histerr.analysis.verdict import judge, too_few_count
 from histerr.arrays import Floats
 from histerr.errors import OptionError
-from histerr.estimate import inputs
-from histerr.estimate.ranges import EMPTY, default_grid, paper_ranges, trusted_range
-from histerr.estimate.result import Untrusted
+from histerr.estimate.ranges import trusted_ranges
 from histerr.samples import Record, Samples
 from histerr.simulation.sample_files import Runs
 
@@ -126,13 +124,13 @@ def reweight(
     of_array: dict[str, Any] = {"k_B": k_B, "sites": sites, "chains": chains, "run_starts": run_starts}
     of_array |= {"log_p": log_p, "counts": counts}
     series = {"observables": observables, "order_parameter": order_parameter, "magnetization": magnetization}
-    if samples := given.gathered(energy, T0=T0, beta0=beta0, **of_array):
-        records = given.with_series(samples._records, **series)
+    if samples := from_arrays.gathered(energy, T0=T0, beta0=beta0, **of_array):
+        records = from_arrays.with_series(samples._records, **series)
     else:
-        beta0 = None if beta0 is None else inputs.positive("beta0", beta0)
-        run_T, of_array["k_B"] = inputs.run_temperatures(T0, beta0, k_B)
-        records = [given.one_temperature(energy, run_T, **of_array, **series)]
-    records = given.with_settings(records, discard, tau, assume_boltzmann)
+        beta0 = None if beta0 is None else validation.positive("beta0", beta0)
+        run_T, of_array["k_B"] = validation.run_temperatures(T0, beta0, k_B)
+        records = [from_arrays.one_temperature(energy, run_T, **of_array, **series)]
+    records = from_arrays.with_settings(records, discard, tau, assume_boltzmann)
     axis = Axis(beta is not None or beta0 is not None or bool(samples and samples._in_beta), records[0].unit)
     targets = axis.targets(T, beta)
     if scaling is True and h is not None:
@@ -148,37 +146,12 @@ def _at_one_temperature(
     records: list[Record], axis: Axis, T: Floats | None, derived: Any, scaling: bool, h0: Any, h: Any
 ) -> Result:
     rows = quantities(records[0], derived, scaling)
-    (merged,), accounts = prepare(records, axis, scaling)
-    run, reach, faults = merged.run, trusted_range(merged.run), merged.faults
-    if np.isnan(reach[0]) and run.sound and not run.fault():
-        faults.insert(0, too_few_count(run))
-    verdict = judge(records, [merged], accounts, faults)
-    source = Untrusted(run, run.T0 if verdict.spares_T0 else None) if verdict.is_void else run
-    fields = Fields.of(run, h0).to(h)
-    grid, trusted = default_grid(run, reach), EMPTY if verdict.is_void else reach
+    (run,), (faults,), inputs = merge_runs(records, axis, scaling)
     T = np.array([run.T0]) if T is None and h is not None else T
-    rule_of_thumb, criterion = paper_ranges(run)
-    placed = list(zip(accounts, accumulate((len(x.kept) for x in accounts), initial=0), strict=False))
-    return Result(
-        table=fields.tabulate(source, rows, grid if T is None else T),
-        T0=run.T0,
-        samples=run.above.rows,
-        discarded=sum(account.discarded for account in accounts),
-        transients=[(start + first, stop + first) for x, first in placed for start, stop in x.transients],
-        outliers=[row + first for x, first in placed for row in x.outliers],
-        tau=run.above.tau,
-        sigma=run.sigma,
-        trusted=trusted,
-        ranges=[] if np.isnan(trusted[0]) else [trusted],
-        rule_of_thumb=rule_of_thumb,
-        criterion=criterion,
-        _source=source,
-        _run=run,
-        _fields=fields,
-        _quantities=rows,
-        _grid=grid,
-        _verdict=verdict,
-        _accounts=accounts,
-        _axis=axis,
-        _asked=T,
+    ranges = trusted_ranges(run, () if T is None else T)
+    if run.sound and not run.fault() and not any(low <= run.T0 <= high for low, high in ranges):
+        faults.insert(0, too_few_count(run))
+    fields = validation.number("h0", h0), () if h is None else tuple(check_fields(run, h).tolist())
+    return Result._of(
+        Parts(run, rows, judge(records, [run], inputs, faults), inputs, axis, T, *fields), ranges
     )

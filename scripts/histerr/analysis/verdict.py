@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from histerr.analysis import doubts, proposals
-from histerr.analysis.prepare import Account, Merged
+from histerr import ensemble_checks
+from histerr.analysis import proposals
+from histerr.analysis.merge_runs import Input
 from histerr.analysis.show.wording import stretches
 from histerr.doubt import Doubt, fault
-from histerr.estimate.run import Run
+from histerr.estimate.single import Run
 from histerr.samples import Record
 
 
@@ -51,37 +52,37 @@ def too_few_count(run: Run) -> Doubt:
 
 def judge(
     records: Sequence[Record],
-    merged: Sequence[Merged],
-    accounts: Sequence[Account],
+    runs: Sequence[Run],
+    inputs: Sequence[Input],
     statistical: Sequence[Doubt],
     scale_tested: Container[int] = (),
     neighbours: pd.DataFrame | None = None,
 ) -> Verdict:
     """`scale_tested` are the temperatures at which the slope to a neighbour has tested the energy's scale."""
     touched: defaultdict[Doubt, list[int]] = defaultdict(list)
-    for i, (record, account) in enumerate(zip(records, accounts, strict=True)):
-        if account.samples and not record.simulated:
-            sigma = None if account.merged in scale_tested else merged[account.merged].run.sigma
-            kept = account.kept if account.transients else slice(None)
-            for doubt in dict.fromkeys(doubts.examine(record, kept, sigma, records)):
+    for i, (record, each) in enumerate(zip(records, inputs, strict=True)):
+        if each.samples and not record.origin.simulated:
+            sigma = None if each.run in scale_tested else runs[each.run].sigma
+            kept = each.kept if each.transients else slice(None)
+            for doubt in dict.fromkeys(ensemble_checks.examine(record, kept, sigma, records)):
                 touched[doubt].append(i)
-    touched.update({doubt: list(range(len(records))) for doubt in doubts.between(records)})
+    touched.update({doubt: list(range(len(records))) for doubt in ensemble_checks.between(records)})
 
     verdict = Verdict([], [], [])
     for doubt, indices in touched.items():
         if len(indices) < len(records):
-            doubt = doubt._replace(runs=tuple(number for i in indices for number in accounts[i].numbers))
+            doubt = doubt._replace(runs=tuple(number for i in indices for number in inputs[i].numbers))
         vouched = all(records[i].assume_boltzmann for i in indices)
         weighty = verdict.overridden if vouched else verdict.against_weight
         (weighty if doubt.fatal else verdict.others).append(doubt)
     verdict.others.extend(statistical)
     verdict.others.extend(
         Doubt(
-            f"The energies far from all others are at {account.origin.line_word} "
-            f"{stretches(account.outlier_lines)}{f' of {account.origin.file}' * (len(accounts) > 1)}."
+            f"The energies far from all others are at {each.origin.line_word} "
+            f"{stretches(each.outlier_lines)}{f' of {each.origin.file}' * (len(inputs) > 1)}."
         )
-        for account in accounts
-        if account.outlier_lines
+        for each in inputs
+        if each.outlier_lines
     )
     proposals.reconcile(verdict.against_weight, verdict.others, records, neighbours)
     return verdict

@@ -24,15 +24,19 @@ def reweight(arguments: Namespace) -> str:
 
     options = {name: getattr(arguments, name) for name in [*_READ.split(), "observables", "order_parameter"]}
     T, beta = (targets and list(dict.fromkeys(targets)) for targets in (arguments.to, arguments.to_beta))
-    result = histerr.reweight(histerr.read(arguments.files, **options), T=T, beta=beta)
+    result = histerr.reweight(
+        histerr.read(arguments.files, **options), T=T, beta=beta, scaling=arguments.scaling
+    )
     if arguments.json:
         text = json.dumps(result.to_dict(arguments.peak, arguments.tolerance), indent=2, allow_nan=False)
     else:
         text = result.summary(arguments.peak, arguments.tolerance)
     if arguments.plot:
         result.plot(arguments.plot)
-    for warning in result.warnings * arguments.json:  # whoever sends the JSON to a file should still see them
-        print(f"histerr: warning: {printable(warning)}", file=sys.stderr)
+    if arguments.json:  # whoever sends that to a file should still see these
+        warnings = [f"histerr: warning: {warning}" for warning in result.warnings]
+        for line in filter(None, [*warnings, result._findings().next_command]):
+            print(printable(line), file=sys.stderr)
     return text
 
 

@@ -12,10 +12,10 @@ from itertools import takewhile
 from pathlib import Path
 
 from histerr import __version__
-from histerr.analysis.show.wording import BLIND_SPOTS, printable
+from histerr.analysis.show.wording import BLIND_SPOTS, ENTHALPY, printable
 from histerr.cli import commands
 from histerr.errors import HisterrError, OptionError
-from histerr.spelling import spelled_as_flags
+from histerr.spelling import FROM_NAME, spelled_as_flags
 
 UNITS = "reduced, kJ/mol, kcal/mol, eV or K"
 BAD_INPUT, BAD_OPTION = 1, 2
@@ -57,7 +57,11 @@ def _write(text: str) -> None:
 
 def _reweight(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> str:
     _settle(parser, arguments)
-    return commands.reweight(arguments)
+    others = {"T": arguments.to, "beta": arguments.to_beta, "peaks": arguments.peak}
+    others |= {name: getattr(arguments, name) for name in ("scaling", "tolerance", "json")}
+    others["plot"] = arguments.plot and str(arguments.plot)
+    with spelled_as_flags(**{name: value for name, value in others.items() if value}):
+        return commands.reweight(arguments)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
         help=summary,
         usage="%(prog)s FILE [FILE ...] [--T0 T [T ...]] [options]",
         description=f"{summary.capitalize()}. A COLUMN is a name, or a number counted from 1.",
-        epilog=BLIND_SPOTS,
+        epilog=f"{BLIND_SPOTS} {ENTHALPY}",
         allow_abbrev=False,
     )
     reweight.set_defaults(run=partial(_reweight, reweight))
@@ -101,7 +105,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_run_options(group: argparse._ArgumentGroup) -> None:
     add = group.add_mutually_exclusive_group().add_argument
-    add("--T0", nargs="+", metavar="T", help="temperature of each run (default: as the files state)")
+    add(
+        "--T0",
+        nargs="+",
+        metavar="T",
+        help=f"temperature of each run, or {FROM_NAME} (default: as the files or their names state)",
+    )
     add("--beta0", nargs="+", metavar="BETA", help="the same as 1 / kT; results are then shown in beta")
     add = group.add_argument
     add("--temperature", metavar="COLUMN", help="each row's temperature (default: a column named so)")
@@ -173,9 +182,12 @@ def _add_result_options(group: argparse._ArgumentGroup) -> None:
     )
     add(
         "--order-parameter",
+        action="append",
+        default=[],
         metavar="COLUMN",
-        help="also give its mean size, susceptibility and Binder cumulant",
+        help="also give its mean size, susceptibility and Binder cumulant; repeat it for a vector",
     )
+    add("--scaling", action="store_true", help="also give the derivatives and cumulants of a scaling study")
     add(
         "--peak",
         action="append",
@@ -205,7 +217,8 @@ def _settle(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> N
         lists[last], arguments.files = lists[last][:numbers], lists[last][numbers:]
     try:
         for flag, values in lists.items():
-            setattr(arguments, flag, list(map(_positive, values)))
+            is_named = flag != "tau" and values == [FROM_NAME]
+            setattr(arguments, flag, FROM_NAME if is_named else list(map(_positive, values)))
         flag = "term"
         arguments.terms = [(_finite(factor), column) for factor, column in arguments.terms]
     except argparse.ArgumentTypeError as error:

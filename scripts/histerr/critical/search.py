@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 
 from histerr.analysis.join import join
-from histerr.analysis.results import JoinResult
+from histerr.analysis.results import JoinResult, crossing
 from histerr.arrays import Floats
 from histerr.critical.point import CriticalPoint, Crossing, NoCriticalPoint, ladder
-from histerr.estimate.landmarks import crossing
 from histerr.simulation.chains import sample_block
 from histerr.simulation.engines.choice import LANES
 from histerr.simulation.models import System

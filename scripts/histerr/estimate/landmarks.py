@@ -1,31 +1,27 @@
-"""The temperature of a peak or of a crossing, with an interval and a verdict.
+"""Peaks and crossings. Each replica has a curve of its own, and so a peak or a crossing of its own.
 
-Both are the zero of a curve: the slope of an observable, or the difference of two. The interval holds the
-temperatures at which that curve's own interval holds zero.
+One run in forty shows, at the level of the interval, a peak that is not there. If the true peak is out of
+reach, only those runs would be trusted. So that a landmark exists takes more evidence than its interval.
 """
 
-from collections.abc import Callable
-from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from histerr.arrays import Array, Floats
-from histerr.errors import HisterrError
-from histerr.estimate.intervals import Prediction, interval
-from histerr.estimate.result_rows import NO_ERROR, Assessments, Row
-from histerr.estimate.weighing import Average
+from histerr.estimate import trust, tuning
+from histerr.estimate.observables import ENERGY, Quantities
+from histerr.estimate.replicas import interval
+from histerr.estimate.rows import Rows
+from histerr.estimate.target import Source
 
-if TYPE_CHECKING:
-    from histerr.estimate.result import Curves
-
-SLOPE_STEP = 0.02  # of the grid's spacing
-END_PRECISION = 0.002  # of the distance from the zero to an end of its interval
+STEPS = 8  # into which a cell of the grid is cut, where it matters
 
 
-class Landmark(NamedTuple):
-    """A temperature, its 95% interval, and the observable's value there."""
-
+class _Fields(NamedTuple):
     T: float
     low: float
     high: float
@@ -33,156 +29,243 @@ class Landmark(NamedTuple):
     trusted: bool
 
 
-NOWHERE = Landmark(np.nan, np.nan, np.nan, np.nan, False)
+class Landmark(_Fields):
+    """A peak or a crossing. It unpacks to the first five of its attributes. What is not found is NaN.
+
+    Attributes:
+        T: Its temperature.
+        low: The lower end of the 95% interval of `T`.
+        high: The upper end of that interval.
+        value: The observable's value there.
+        trusted: Whether it surely exists, so that its intervals can be believed.
+        value_low: The lower end of the 95% interval of `value`.
+        value_high: The upper end of that interval.
+        replicas: Its temperature and value in each replica, with the shape (replicas, 2). Row i of a peak
+            belongs with row i of the result's `replicas`.
+        why: Why it is not trusted and what would help, or "" if it is trusted.
+    """
+
+    value_low = value_high = np.nan
+    replicas: Floats = np.empty((0, 2))
+    why = ""
 
 
-class Point(NamedTuple):
-    """A curve at one temperature."""
-
-    value: float
-    low: float
-    high: float
-    trusted: bool
-
-    def times(self, sign: float) -> "Point":
-        return self if sign > 0 else Point(-self.value, -self.high, -self.low, self.trusted)
-
-
-def _zero(curve: Callable[[float], Point], grid: Floats, i: int) -> tuple[float, float, float, bool]:
-    """Where a curve falls through zero between grid[i] and the next, the interval, and the verdict."""
-    from scipy.optimize import brentq  # slow to import, and most calls never need it
-
-    def solve(part: Callable[[Point], float], a: float, b: float, origin: float, precision: float) -> float:
-        """To a `precision` that is relative to the distance from `origin`."""
-        known = {a - origin: a, b - origin: b}  # exactly, since the curve remembers them
-        try:
-            root = brentq(
-                lambda x: part(curve(known.get(x, origin + x))), *known, xtol=1e-14 * a, rtol=precision
-            )
-        except ValueError:  # the curve is not defined on the way
-            return np.nan
-        return float(known.get(root, origin + root))
-
-    def end(clearance: Callable[[Point], float], outward: Floats) -> float:
-        inner = T
-        for outer in outward:
-            if not curve(outer).trusted:
-                # The last trusted stretch may still hold the end.
-                for _ in range(4):
-                    middle = (inner + outer) / 2
-                    if curve(middle).trusted and clearance(curve(middle)) > 0:
-                        return solve(clearance, inner, middle, T, END_PRECISION)
-                    inner, outer = (middle, outer) if curve(middle).trusted else (inner, middle)
-                break
-            if clearance(curve(outer)) > 0:
-                return solve(clearance, inner, outer, T, END_PRECISION)
-            inner = outer
-        return np.nan
-
-    T = solve(lambda point: point.value, grid[i], grid[i + 1], 0.0, 1e-9)
-    if np.isnan(T) or not curve(T).trusted:
-        return T, np.nan, np.nan, False
-    low, high = end(lambda point: point.low, grid[i::-1]), end(lambda point: -point.high, grid[i + 1 :])
-    return T, low, high, all(np.isfinite(edge) and curve(edge).trusted for edge in (low, high))
+def _landmark(
+    T: float, value: float, why: str, replicas: Floats | None = None, dealt: Any = None
+) -> Landmark:
+    """`replicas` has the shape (2, extra blocks, replicas), and `dealt` picks one block for each replica."""
+    ends, own = np.full((2, 2), np.nan), np.full((tuning.REPLICAS, 2), np.nan)
+    if replicas is not None:
+        ends, own = np.array([interval(each) for each in replicas]), replicas[:, *dealt].T
+        ends[1] = min(ends[1, 0], value), max(ends[1, 1], value)
+    (low, high), value_ends = np.where(np.isfinite(ends), ends, np.nan).tolist()
+    found = Landmark(float(T), low, high, float(value), not why)
+    found.value_low, found.value_high = value_ends
+    found.replicas, found.why = np.where(np.isfinite(own), own, np.nan), why
+    return found
 
 
-def _slope(before: Assessments, after: Assessments, name: str) -> Point:
-    """The change between two close targets. Their errors nearly cancel, so it gets an estimate of its own."""
-    a, b, target = before[name], after[name], after.target
-    change = b.row.uncorrected - a.row.uncorrected
-    influence = b.unit * b.estimate.influence - a.unit * a.estimate.influence
-    scale = float(np.abs(influence).max()) or 1.0
-    found = target.errors.estimate(Average(change / scale, influence / scale))
-    model, shifts = NO_ERROR, (before.target.shift, target.shift)
-    if not (before.target.surrounded or target.surrounded) and min(shifts) > np.ptp(shifts):
-        first, second = (x.prediction.cautious.times(x.unit / scale) for x in (a, b))
-        model = model._replace(
-            shortfall=second.shortfall - first.shortfall, spread=abs(second.spread - first.spread)
-        )
-    low, high = interval(found, Prediction(model, model, 0.0, 0.0), b.caution)
-    return Point(change, scale * low, scale * high, a.row.trusted and b.row.trusted)
+class Curve:
+    """One quantity of a result, as a function of the temperature. `grid` spans all that is trusted."""
+
+    def __init__(self, source: Source, quantities: Quantities, name: str, grid: Floats) -> None:
+        quantities.check(name)
+        self.source, self.functions, self.name, self.grid = source, quantities.functions, name, grid
+
+    def rows(self, T: Any) -> list[Rows]:
+        return [Rows(target, self.functions) for target in self.source.targets(np.atleast_1d(T))]
+
+    @cached_property
+    def dealt(self) -> tuple[Array, Array]:
+        """The extra block and the weights of each replica that is handed out.
+
+        The order depends on the samples, so that the replicas of two results are independent.
+        """
+        z = self.source.series[ENERGY].z
+        order = np.random.default_rng([len(z), int(z.argmin()), int(z.argmax())]).permutation(tuning.REPLICAS)
+        return order % len(self.rows(self.grid[len(self.grid) // 2])[0].shared_blocks), order
+
+    def replicas(self, rows: Sequence[Rows]) -> Floats:
+        """With the shape (extra blocks, replicas, temperatures)."""
+        each = [Rows(x.target, self.functions).replicas(self.name) for x in rows]  # none is kept in memory
+        return np.stack([values[: min(map(len, each))] for values in each], axis=-1)
+
+    def handed_out(self, T: Floats) -> Floats:
+        found = np.full((tuning.REPLICAS, len(T)), np.nan)
+        for column, target in zip(found.T, self.source.targets(T), strict=True):
+            if (rows := Rows(target, self.functions))[self.name].reason in trust.WITH_INTERVAL:
+                column[:] = rows.replicas(self.name)[self.dealt]
+        return found
 
 
-def find_peak(curves: "Curves", name: str) -> Landmark:
-    grid = curves._grid
-    value, _, _, _, trusted, *_ = map(np.array, zip(*curves._rows(grid, name), strict=True))
-    if np.isnan(value).all():
-        return NOWHERE
-    i = int(np.nanargmax(np.where(trusted, value, -np.inf) if trusted.any() else value))
-    # Each stretch of the grid is evenly spaced, and the stretches differ. The step changes smoothly.
-    steps = SLOPE_STEP * np.minimum(np.diff(grid, prepend=0), np.diff(grid, append=np.inf))
+def _trusted_grid(curves: Sequence[Curve], between: tuple[float, float]) -> tuple[Floats, Array, str]:
+    """The temperatures at which all the curves are trusted, and the number of the stretch that each is in.
 
-    @cache
-    def slope(T: float) -> Point:
-        step = np.interp(T, grid, steps)
-        before, after = curves._findings(np.array([T - step, T + step]))
-        return _slope(before, after, name)
+    If there are none, the last says why.
+    """
 
-    uphill = 1 if slope(grid[i]).value > 0 else -1
-    while 0 <= i + uphill < len(grid) and uphill * slope(grid[i + uphill]).value > 0:
-        i += uphill
-    if not 0 <= i + uphill < len(grid):
-        return Landmark(float(grid[i]), np.nan, np.nan, float(value[i]), False)
-    T, low, high, bounded = _zero(slope, grid, min(i, i + uphill))
-    if np.isnan(T):
-        return NOWHERE
-    (top,) = curves._rows(np.array([T]), name)
-    return Landmark(
-        T, low, high, float(top.value), bounded and not _rivalled(grid, value, trusted, low, high, top)
-    )
+    def reasons(T: Floats) -> list[str]:
+        each = ([rows[curve.name].reason for rows in curve.rows(T)] for curve in curves)
+        return [max(found) for found in zip(*each, strict=True)]
+
+    low, high = max(between[0], *(x.grid[0] for x in curves)), min(between[1], *(x.grid[-1] for x in curves))
+    if not low < high:
+        return np.empty(0), np.empty(0), trust.OUT_OF_REACH
+    T = np.unique(np.hstack([low, high, *(curve.grid for curve in curves)]).clip(low, high))
+    T = np.unique(np.linspace(T[:-1], T[1:], 1 + -(-2 * STEPS // len(T))))
+    verdicts = dict(zip(T, reasons(T), strict=True))
+    if len(ends := np.flatnonzero(np.diff([not why for why in verdicts.values()]))):
+        finer = np.linspace(T[ends], T[ends + 1], STEPS + 1)[1:-1].ravel()
+        verdicts |= zip(finer, reasons(finer), strict=True)
+    T = np.sort(list(verdicts))
+    T = T[np.diff(T, prepend=0) > 1e-9 * (high - low)]
+    refused = np.array([bool(verdicts[t]) for t in T])
+    return T[~refused], np.cumsum(refused)[~refused], min(verdicts.values(), key=trust.OUT_OF_REACH.__eq__)
 
 
-def _rivalled(grid: Floats, value: Floats, trusted: Array, low: float, high: float, top: Row) -> bool:
-    """Whether the trusted curve rises again, away from the peak, to within the peak's interval."""
-    for side in (np.flatnonzero(trusted & (grid > high)), np.flatnonzero(trusted & (grid < low))[::-1]):
-        if np.any((np.diff(value[side]) > 0) & (value[side][1:] >= top.low)):
-            return True
-    return False
+def _nothing_trusted(name: str, reason: str) -> Landmark:
+    cure = "See the warnings." if reason != trust.OUT_OF_REACH else "Make a run there."
+    return _landmark(np.nan, np.nan, f"{name} is not trusted at any temperature searched: {reason}. {cure}")
 
 
-def _difference(a: Row, b: Row) -> Point:
-    """Of independent estimates. The distances to the ends of their intervals add in quadrature."""
-    change = a.value - b.value
-    down, up = np.hypot(a.value - a.low, b.high - b.value), np.hypot(a.high - a.value, b.value - b.low)
-    return Point(change, change - down, change + up, a.trusted and b.trusted)
+def _evidence(values: Floats, replicas: Floats) -> Floats:
+    """How far each value is from zero, over its distance to the end of its interval. It keeps its sign."""
+    low, high = np.transpose([interval(each) for each in np.moveaxis(replicas, -1, 0)])
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(values / np.where(values > 0, values - low, high - values).clip(0))
 
 
-def crossing(first: "Curves", second: "Curves", name: str) -> Landmark:
-    """The temperature at which an observable is equal in two results, which must share no samples."""
-    for curves in (first, second):
-        if not hasattr(curves, "_quantities"):
-            raise HisterrError(
-                f"crossing takes two results of reweight or join, not a {type(curves).__name__}."
-            )
-        curves._quantities.check(name)
-    start, stop = max(first._grid[0], second._grid[0]), min(first._grid[-1], second._grid[-1])
-    grid = np.union1d(first._grid, second._grid)
-    grid = grid[(start <= grid) & (grid <= stop)]
-    if len(grid) < 2:
-        return NOWHERE
-    known = dict(zip(grid, map(_difference, first._rows(grid, name), second._rows(grid, name)), strict=True))
-    value, low, high, trusted = map(np.array, zip(*known.values(), strict=True))
-    changes = np.flatnonzero((value[:-1] * np.sign(value[1:]) <= 0) & (value[:-1] != 0))
-    if not len(changes):
-        return NOWHERE
-    # Noise makes close curves cross often. A real crossing lies between points that clearly differ.
-    clear = np.flatnonzero(trusted & ((low > 0) | (high < 0)))
-    flips = np.flatnonzero(np.diff(np.sign(value[clear])))
-    if len(flips):
-        changes = changes[(clear[flips[0]] <= changes) & (changes < clear[flips[0] + 1])]
-    elif (trusted[changes] & trusted[changes + 1]).any():
-        changes = changes[trusted[changes] & trusted[changes + 1]]
-    if not len(changes):
-        return NOWHERE
-    i = changes[0] if len(flips) else changes[np.argmax(np.abs(np.diff(value) / np.diff(grid))[changes])]
+def _about(T: float, low: float, high: float) -> tuple[Floats, int]:
+    """Even steps through T that stay between low and high, and the place of T among them."""
+    step = (high - low) / (2 * STEPS)
+    before, after = (max(int(distance / step), 1) for distance in (T - low, high - T))
+    return T + step * np.arange(-before, after + 1), before
 
-    def difference(T: float) -> Point:
-        if T not in known:
-            known[T] = _difference(*(curves._rows(np.array([T]), name)[0] for curves in (first, second)))
-        return known[T].times(value[i])
 
-    T, lowest, highest, bounded = _zero(difference, grid, i)
-    if np.isnan(T):
-        return NOWHERE
-    height = first._rows(np.array([T]), name)[0].value
-    return Landmark(T, lowest, highest, float(height), bounded and len(flips) <= 1)
+def _at(curves: Floats, place: Floats) -> Floats:
+    """Each curve at its own fractional index, by the parabola through the nearest three points."""
+    i = np.clip(np.rint(np.nan_to_num(place)), 1, curves.shape[-1] - 2).astype(int)
+    before, here, after = (np.take_along_axis(curves, (i + k)[..., None], -1)[..., 0] for k in (-1, 0, 1))
+    return here + (place - i) * (after - before) / 2 + (place - i) ** 2 * (after + before - 2 * here) / 2
+
+
+def _top(curves: Floats) -> Floats:
+    """The fractional index of each curve's highest point."""
+    i = np.clip(np.argmax(np.nan_to_num(curves, nan=-np.inf), axis=-1), 1, curves.shape[-1] - 2)
+    before, here, after = (np.take_along_axis(curves, (i + k)[..., None], -1)[..., 0] for k in (-1, 0, 1))
+    with np.errstate(all="ignore"):
+        return i + np.clip(np.nan_to_num((after - before) / (2 * (2 * here - before - after))), -1, 1)
+
+
+def find_peak(curve: Curve, between: tuple[float, float]) -> Landmark:
+    from scipy.optimize import minimize_scalar  # slow to import, and most calls never need it
+
+    name, (grid, stretch, reason) = curve.name, _trusted_grid([curve], between)
+    if not len(grid):
+        return _nothing_trusted(name, reason)
+    rows = curve.rows(grid)
+    heights = np.array([each[name].uncorrected for each in rows])
+    i = first = last = int(np.argmax(heights))
+    while first > 0 and stretch[first - 1] == stretch[i] and heights[first - 1] < heights[first]:
+        first -= 1
+    while last + 1 < len(grid) and stretch[last + 1] == stretch[i] and heights[last + 1] < heights[last]:
+        last += 1
+
+    def cure(end: int) -> str:
+        return "Widen `between`." if grid[end] in between else "Make a run there and join it, or run longer."
+
+    if i in (first, last):
+        end = "cold" if i == first else "hot"
+        why = f"It is highest at the {end} end of the trusted temperatures. {cure(i)}"
+        return _landmark(grid[i], rows[i][name].value, why)
+
+    def depth(step: float) -> float:
+        return heights[i] - curve.rows(grid[i] + step)[0][name].uncorrected
+
+    cell = grid[i - 1] - grid[i], grid[i + 1] - grid[i]
+    T = grid[i] + minimize_scalar(depth, bounds=cell, options={"xatol": 1e-6 * np.ptp(cell)}).x
+    coarse = curve.replicas(rows)
+    rises = _evidence(np.diff(heights[first : last + 1]), np.diff(coarse[..., first : last + 1]))
+    # A replica's peak lies between the surest rise and the surest fall.
+    start, stop = first + int(np.argmax(rises)), first + int(np.argmin(rises)) + 1
+    start, stop = max(min(start, i - 2), first), min(max(stop, i + 2), last)
+    highest = start + np.argmax(np.nan_to_num(coarse[..., start : stop + 1], nan=-np.inf), axis=-1)
+    colder, hotter = highest == start, highest == stop
+    spanned = highest[~(colder | hotter)]
+    fine, centre = _about(T, grid[spanned.min(initial=i) - 1], grid[spanned.max(initial=i) + 1])
+    near = curve.rows(fine)
+    curves, top = curve.replicas(near), near[centre][name]
+    # The run's own curve takes the same steps, so that their error cancels.
+    place, own = _top(curves), np.array([each[name].uncorrected for each in near])
+    where = np.select([colder, hotter], [-np.inf, np.inf], T + (place - _top(own)) * (fine[1] - fine[0]))
+    height = _at(curves, place) + top.uncorrected - _at(own, _top(own))
+
+    why, needed = "", trust.evidence_needed(near[centre].target.support)
+    padded = np.r_[-np.inf, heights, -np.inf]
+    rivals = [k for k in np.flatnonzero((heights >= padded[:-2]) & (heights >= padded[2:])) if k != i]
+    # A curve that only rises to an end of its range has no peak there, and counts if it comes close.
+    rivals = [k for k in rivals if 0 < k < len(grid) - 1 or heights[k] > interval(height)[0]]
+    if rises.max() < needed or not np.isfinite(interval(where)[0]):
+        why = f"It does not surely rise after the cold end of the trusted temperatures. {cure(first)}"
+    elif -rises.min() < needed or not np.isfinite(interval(where)[1]):
+        why = f"It does not surely fall before the hot end of the trusted temperatures. {cure(last)}"
+    elif rivals and _evidence(heights[i] - heights[rivals], coarse[..., [i]] - coarse[..., rivals]).min() < 1:
+        why = "Another peak may be as high. Choose one with `between`, or run longer."
+    return _landmark(T, top.value, why, np.array([where, height]), curve.dealt)
+
+
+def _zero(differences: Floats) -> Floats:
+    """The fractional index at which each curve falls through zero: its length that lies above."""
+    before, after = differences[..., :-1], differences[..., 1:]
+    with np.errstate(invalid="ignore"):
+        above = (before.clip(0) + after.clip(0)) / (abs(before) + abs(after))
+    return np.nan_to_num(above).sum(axis=-1)
+
+
+def find_crossing(first: Curve, second: Curve | float) -> Landmark:
+    from scipy.optimize import brentq
+
+    curves, level = ([first, second], 0.0) if isinstance(second, Curve) else ([first], second)
+    name, (grid, stretch, reason) = first.name, _trusted_grid(curves, (0, np.inf))
+    if not len(grid):
+        return _nothing_trusted(name, reason)
+
+    def difference(T: Any, part: str = "value") -> Floats:
+        own, *other = (np.array([getattr(rows[name], part) for rows in curve.rows(T)]) for curve in curves)
+        return own - sum(other, level)
+
+    def replicas(T: Floats) -> tuple[Floats, Floats]:
+        """Of the difference and of the first curve, with an axis for the extra blocks of each curve."""
+        own, *other = (curve.replicas(curve.rows(T))[:, curve.dealt[1]] for curve in curves)
+        return np.broadcast_arrays(own[:, None] - sum(other, level), own[:, None])  # type: ignore[return-value]
+
+    value = difference(grid)
+    turns = (value[:-1] * np.sign(value[1:]) <= 0) & (value[:-1] != 0) & (np.diff(stretch) == 0)
+    if not len(changes := np.flatnonzero(turns)):
+        why = "There is no crossing at the trusted temperatures. Make runs where the two come closest."
+        return _landmark(np.nan, np.nan, why)
+    # Noise makes close curves cross often. A real crossing lies between points where they clearly differ.
+    parts = np.array_split(np.arange(len(grid)), -(-len(grid) // (4 * STEPS)))  # for memory's sake
+    evidence = np.hstack([_evidence(value[k], np.vstack(list(replicas(grid[k])[0]))) for k in parts])
+    flips = [(a, b) for a, b in pairwise(np.flatnonzero(abs(evidence) > 1)) if value[a] * value[b] < 0]
+    inside = [(a, b) for a, b in flips if stretch[a] == stretch[b]]
+    i = changes[np.argmax(np.abs(np.diff(value) / np.diff(grid))[changes])]
+    i = changes[changes >= inside[0][0]][0] if inside else i
+    T = brentq(lambda T: difference(T)[0], grid[i], grid[i + 1], xtol=1e-14 * grid[i], rtol=1e-9)
+    at_T, sign = [curve.rows(T)[0] for curve in curves], np.sign(value[i])
+    unsure = "The two do not surely differ on both sides. Make runs further out and join them, or run longer."
+    if not inside:
+        return _landmark(T, at_T[0][name].value, unsure)
+
+    (a, b), own_stretch = inside[0], np.flatnonzero(stretch == stretch[i])
+    low, high = grid[max(a - 1, own_stretch[0])], grid[min(b + 1, own_stretch[-1])]
+    fine, _ = _about(T, low, high)
+    (differences, own), plain = replicas(fine), _zero(sign * difference(fine, "uncorrected"))
+    place = _zero(sign * differences)
+    found = np.array([T + (place - plain) * (fine[1] - fine[0]), _at(own, place)])
+    needed = max(trust.evidence_needed(rows.target.support) for rows in at_T)
+    why = unsure * bool(min((sign * evidence[: i + 1]).max(), (-sign * evidence[i + 1 :]).max()) < needed)
+    why = "The two clearly cross more than once, and this is the coldest crossing." if len(flips) > 1 else why
+    blocks = first.dealt[0] * found.shape[2] + (curves[-1].dealt[0] if len(curves) > 1 else 0)
+    dealt = blocks, np.arange(len(blocks))
+    return _landmark(T, at_T[0][name].value, why, found.reshape(2, -1, len(blocks)), dealt)

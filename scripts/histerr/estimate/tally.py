@@ -44,6 +44,12 @@ class Tally:
         """The tally of `count` blocks. In a series, each counts as one sample."""
         return Tally(count)
 
+    def largest(self, column: Floats, ranks: Array) -> Floats:
+        """The values of the samples that have so many above them."""
+        places = np.maximum(self.rows - 1 - ranks, 0)
+        top = np.partition(column, places.min())[places.min() :]
+        return np.sort(top)[places - places.min()]
+
     def hides_scatter(self, energy: Floats) -> bool:
         """Whether observables may have been averaged over the samples of each energy."""
         return False
@@ -74,7 +80,7 @@ class Histogram(Tally):
 
     def __init__(self, counts: Floats, tau: float, starts: Sequence[int] = ()) -> None:
         self.rows, self.samples = len(counts), int(counts.sum())
-        self.counts, self.tau, self._starts = counts, tau, starts
+        self.counts, self.tau, self.starts = counts, tau, starts
 
     @cached_property
     def _roots(self) -> Floats:
@@ -99,8 +105,12 @@ class Histogram(Tally):
     def blocks(self, count: int) -> Tally:
         return self
 
+    def largest(self, column: Floats, ranks: Array) -> Floats:
+        order = np.argsort(-column)
+        return column[order[np.searchsorted(np.cumsum(self.counts[order])[:-1], ranks, "right")]]
+
     def hides_scatter(self, energy: Floats) -> bool:
-        return any(0 < len(part) == len(np.unique(part)) for part in np.split(energy, self._starts))
+        return any(0 < len(part) == len(np.unique(part)) for part in np.split(energy, self.starts))
 
 
 def end_to_end(tallies: Sequence[Tally]) -> Tally:

@@ -1,14 +1,16 @@
 """What one run, or several joined, has to say about one temperature. Every result is built from this."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from histerr.arrays import Array, Floats
-from histerr.estimate.tails import Tail
+from histerr.estimate.replicas import ExtraBlocks, Slots
 from histerr.estimate.tally import Tally
-from histerr.estimate.weighing import Average, Estimate
+from histerr.estimate.trust import Support
+
+SQUARE = "energy", 2  # the key of the standardized energy's square, which no name of a user's can be
 
 
 class Standardized(NamedTuple):
@@ -18,8 +20,14 @@ class Standardized(NamedTuple):
     sigma: float
     z: Floats
 
+    @property
+    def values(self) -> Floats:
+        return self.mean + self.sigma * self.z
 
-def standardize(series: Floats, tally: Tally) -> Standardized:
+
+def standardize(series: Floats | Standardized, tally: Tally) -> Standardized:
+    if isinstance(series, Standardized):
+        return series
     if series.min() == series.max():
         return Standardized(float(series[0]), 0.0, np.zeros(len(series)))
     mean = tally.mean(series)
@@ -31,50 +39,76 @@ def standardize(series: Floats, tally: Tally) -> Standardized:
     return Standardized(mean, scale * sigma, z)
 
 
-class Mean(NamedTuple):
-    """The reweighted mean of a series is zero + unit times `average`."""
+class Average(NamedTuple):
+    """A reweighted mean, zero + unit * mean. To first order, its error is the sum of the influences."""
 
-    average: Average
+    mean: float
+    influence: Floats  # of each slot
     zero: float = 0.0
     unit: float = 1.0
-    extent: tuple[float, float] = (-np.inf, np.inf)  # of the samples, in the units of `average`
-    tau: float = 0.0
-    coskewness: float = -np.inf  # <x^2 exponent> in the run: how fast the series spreads toward the target
-    sound: bool = True
 
 
-class Errors(Protocol):
-    def estimate(self, average: Average) -> Estimate: ...
+class Estimate(NamedTuple):
+    """An average, or a function of averages, with the errors that the run shows by itself."""
+
+    uncorrected: float
+    bias: float
+    error: float
+    inefficiency: float  # the squared error over the sum of squared influences
+    influence: Floats
 
 
 class Target(NamedTuple):
-    """The averages at one temperature and field. The log weights are `shift` times an *exponent*."""
+    """The averages at one temperature and field. The log weights are a shift times an *exponent*."""
 
     T: float
     k_B: float
-    errors: Errors
-    means: dict[str, Mean]  # of the energy and the observables
-    square: Average  # of the standardized energy
-    extras: list[Average]  # of the columns that the caller added
-    pull: Floats  # the influence of the exponent's mean
+    averages: dict[Any, Average]  # of the energy, SQUARE, the observables, and any columns that were added
+    slots: Slots
+    weights: Floats  # each slot's influence on the total weight
+    exponent: Floats  # each slot's influence on the exponent's mean
     slope: float | None  # of the standardized energy against the exponent, if they are proportional
-    shift: float
-    tail: Tail  # of the exponent
-    blocks: int  # into which the run with that tail was cut
-    surrounded: bool  # the samples cover the target on all sides, so no tail is missing
-    fewest_visits: float  # independent samples that it takes to trust a surrounded target
-    sound: bool
+    support: Support
+    extra_blocks: Callable[[], ExtraBlocks]
     joined: bool = False  # from several temperatures, for which the ratio bias is not worked out
-    free_energy: Mean | None = None
+    origin: "Target | None" = None  # from which the free energy is measured
+
+    def estimate(self, mean: float, influence: Floats) -> Estimate:
+        """Equations 25 and 28, with the bias and variance multiplied by the 2 tau of this very average."""
+        variance = self.slots.variance(influence)
+        inefficiency = variance / float(influence @ influence) if variance else 1.0
+        bias = 0.0 if self.joined else -inefficiency * float(self.weights @ influence)
+        return Estimate(mean, bias, variance**0.5, inefficiency, influence)
+
+
+# From the energy and the observables, more columns to average
+Added = Callable[[Mapping[str, Standardized]], Mapping[Any, Array]]
+
+
+def no_columns(series: Mapping[str, Standardized]) -> dict[Any, Array]:
+    return {}
 
 
 class Source(Protocol):
     """A run, or several joined."""
 
-    energy: Standardized
-    observables: dict[str, Standardized]
+    series: dict[str, Standardized]  # the energy, and then the observables
 
-    def targets(self, T: Floats, *, extras: Sequence[Array] = ()) -> Iterator[Target]: ...
+    def targets(self, T: Floats, *, added: Added = no_columns) -> Iterator[Target]: ...
 
-    def weights(self, T: float) -> Floats:
-        """The weight at `T` of every row that was kept. They add up to 1."""
+    def extent(self, name: str, T: float) -> tuple[float, float]:
+        """The least and the greatest z of a series, in the runs that count at T."""
+
+
+class Untrusted:
+    """A source with the same numbers, none of them trusted but those at the temperature `spared`."""
+
+    def __init__(self, source: Source, spared: float | None = None) -> None:
+        self._source, self._spared, self.series = source, spared, source.series
+
+    def extent(self, name: str, T: float) -> tuple[float, float]:
+        return self._source.extent(name, T)
+
+    def targets(self, *args: Any, **options: Any) -> Iterator[Target]:
+        for x in self._source.targets(*args, **options):
+            yield x if self._spared == x.T else x._replace(support=x.support._replace(sound=False))

@@ -1,6 +1,7 @@
 """Which columns hold the energy, the observables, the step count and the conditions of the run."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,7 @@ from histerr.readers.names import (
     Role,
     fold,
     is_energy,
+    is_per_site,
     is_step,
     is_time,
     leaf,
@@ -30,6 +32,14 @@ _ORDER_NAMES = ("order_parameter", "susceptibility", "binder")
 _NOT_WATCHED = (None, Role.MAGNETIZATION)
 
 
+class AmbiguousEnergy(HisterrError):
+    def __init__(
+        self, message: str, columns: "Columns | None" = None, candidates: Sequence[int] = ()
+    ) -> None:
+        super().__init__(message)
+        self.columns, self.candidates = columns, candidates
+
+
 @dataclass(frozen=True)
 class Request:
     """What the user asks of a file. A column is a name, or a number counted from 1."""
@@ -38,7 +48,7 @@ class Request:
     energy: tuple[str, ...] = ()  # several for a column at each T0
     terms: tuple[tuple[float, str], ...] = ()
     observables: tuple[str, ...] = ()
-    order_parameter: str | None = None
+    order_parameter: tuple[str, ...] = ()  # its components
     biases: tuple[str, ...] = ()
     counts: str | None = None
     temperature: str | None = None
@@ -55,7 +65,7 @@ class Choice:
     guessed: bool = False
     ladder: list[int] = field(default_factory=list)  # the energy at each T0, if each has its own column
     observables: dict[str, int] = field(default_factory=dict)
-    order_parameter: int | None = None
+    order_parameter: list[int] = field(default_factory=list)
     biases: list[int] = field(default_factory=list)
     counts: int | None = None
     temperature: int | None = None
@@ -70,7 +80,7 @@ class Choice:
     def measured(self) -> list[int]:
         """The columns in which no value may be missing."""
         several = [*self.terms, *self.ladder, *self.observables.values(), *self.biases]
-        return _distinct([*several, self.order_parameter, self.counts])
+        return _distinct([*several, *self.order_parameter, self.counts])
 
     @property
     def used(self) -> list[int]:
@@ -87,20 +97,12 @@ class Columns:
     def choose(self, request: Request) -> Choice:
         observables = self._observables(request)
         biases = _distinct([self.find(wanted, "bias") for wanted in request.biases])
-        order, counts, temperature = (
-            None if wanted is None else self.find(wanted, keyword)
-            for wanted, keyword in [
-                (request.order_parameter, "order_parameter"),
-                (request.counts, "counts"),
-                (request.temperature, "temperature"),
-            ]
-        )
-        if counts is None:
-            counts = self._guess_counts()
-        if temperature is None:
-            temperature = self._guess_temperature()
+        order = _distinct([self.find(wanted, "order_parameter") for wanted in request.order_parameter])
+        counts = self._guess_counts() if request.counts is None else self.find(request.counts, "counts")
+        given = request.temperature
+        temperature = self._guess_temperature() if given is None else self.find(given, "temperature")
 
-        taken = _distinct([*observables.values(), *biases, order, counts, temperature])
+        taken = _distinct([*observables.values(), *biases, *order, counts, temperature])
         terms: dict[int, float] = {}
         for factor, wanted in request.terms:
             index = self.find(wanted, "terms")
@@ -177,10 +179,11 @@ class Columns:
         if usual or len(self.names) == 1:
             return usual[:1] or [0]
         named = [index for index, name in enumerate(self.names) if is_energy(name)]
+        named = [index for index in named if not any(self._is_share(index, other) for other in named)]
         measured = [index for index in self._numbers() if histogram or not self._counts(index)]
-        candidates = (
-            named or [index for index in measured if index not in taken] or measured or self._numbers()
-        )
+        free = [index for index in measured if index not in taken]
+        free = [index for index in free if role(self.names[index]) is not Role.MAGNETIZATION] or free
+        candidates = named or free or measured or self._numbers()
         # Energies with different names, such as potential and total, are not one energy at two temperatures.
         alike = len({stem(self.names[index]) for index in named}) < 2
         if (len(candidates) == 1 or (len(candidates) == temperatures and alike)) and not self.remark:
@@ -189,7 +192,18 @@ class Columns:
         if len(candidates) > 1 and not named:
             cause += f". If each of the {len(candidates)} is at its own temperature, "
             cause += f"give as many to {option('T0')}"
-        raise self._error(f"the energy column is ambiguous: {cause}.", "energy", named or None)
+        error = self._error(f"the energy column is ambiguous: {cause}.", "energy", named or None)
+        raise AmbiguousEnergy(str(error), self, [] if self.remark or histogram else candidates)
+
+    def _is_share(self, index: int, whole: int) -> bool:
+        """Whether an energy is another one over a number of sites."""
+        name, x, y = self.names[index], self.sample[:, index], self.sample[:, whole]
+        if (
+            not (is_per_site(name) or stem(name) == stem(self.names[whole]))
+            or not y.std() > 1.9 * x.std() > 0
+        ):
+            return False
+        return bool(np.std(y - x * (x @ y) / (x @ x)) < 0.05 * y.std())
 
     def _guess_counts(self) -> int | None:
         """A column called `count`, beside energies that are in order or occur once each on a grid."""

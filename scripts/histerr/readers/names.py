@@ -87,7 +87,8 @@ _WHOLE = {
 _ANYWHERE = {
     Role.BIAS: "[ervuw]?bias(?:ing|potential|energy)?|umb(?:rella)?|boost",
     Role.WEIGHT: "(?:log|ln|re)?weight(?:s|ing|factor)?|wgh?t|(?:log|ln) ?(?:w|g|dos)",
-    Role.MU: r"(?:d|delta|beta)?(?:mu|μ)\d?|δμ|chem(?:ical)? ?pot(?:ential)?s?|fugacity|activity|ln ?z",
+    Role.MU: r"(?:d|delta|beta)?(?:mu|μ)(?:\d| ?[abc])?|δμ|"
+    r"chem(?:ical)? ?pot(?:ential)?s?|fugacity|activity|ln ?z",
     Role.VOLUME: r"(?:box|cell)?vol(?:umen?)?s?\d?",
     Role.LENGTH: r"(?:box|cell) ?(?:l?[xyz]|xx|yy|zz|[abchl]|abc|dim\w*|len|lengths?|size|side|edge|area)",
     Role.TEMPERATURE: "(?:set|target)?temp(?:eratur[ea]?)?s?[0k]?",

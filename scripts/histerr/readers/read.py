@@ -1,7 +1,7 @@
 """A user's file in, a clean series for each of its temperatures out."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +10,14 @@ from histerr.arrays import Floats
 from histerr.doubt import Doubt
 from histerr.errors import HisterrError, OptionError
 from histerr.readers.columns import Request
+from histerr.readers.file_names import temperature_in
 from histerr.readers.formats import FORMATS
 from histerr.readers.formats.plain import UNKNOWN_LOG, explain_unknown
 from histerr.readers.restarts import SHORTEST_RUNS, drop_markers, recount, sort_replicas, untangle
 from histerr.readers.source import STDIN, open_file
-from histerr.readers.stages import Stage
+from histerr.readers.stages import Stage, Stated
 from histerr.readers.table import Table
-from histerr.readers.temperatures import FEWEST_ROWS, Picked, Temperatures
+from histerr.readers.temperatures import FEWEST_ROWS, NoTemperature, Picked, Temperatures
 from histerr.readers.units import REDUCED, Unit, unit_in
 from histerr.spelling import option
 
@@ -37,6 +38,7 @@ class Series:
     stated_unit: Unit | None
     run_starts: list[int]  # the first sample of each run that the file joins, from 0
     doubts: list[Doubt]  # those that came up in reading
+    T0_from_name: str = ""  # the part of the file's name that gave T0
 
     @property
     def unit(self) -> Unit:
@@ -63,8 +65,9 @@ class Series:
 
     @property
     def order_parameter(self) -> Floats | None:
-        index = self.table.choice.order_parameter
-        return None if index is None else _times(self.table.values[index], self.request.sites or 1)
+        """Of several components, the length."""
+        parts = [self.table.values[index] for index in self.table.choice.order_parameter]
+        return _times(reduce(np.hypot, parts), self.request.sites or 1) if parts else None
 
     @property
     def counts(self) -> Floats | None:
@@ -96,15 +99,24 @@ def read_runs(path: str | Path, request: Request) -> list[Series]:
         if table.choice.counts is None:
             drop_markers(table)
         unit = unit_in(table.columns.names[table.choice.energy]) or table.unit
-        runs = []
-        for part, picked in _parts(table, request, (request.unit or unit or REDUCED).k_B):
+        runs, scale = [], request.unit or unit or REDUCED
+        named = temperature_in(str(path), in_kelvin=scale != REDUCED)
+        try:
+            parts, from_name = _parts(table, request.T0, scale.k_B), ""
+        except NoTemperature:
+            if not (named and named.stated):
+                raise
+            parts, from_name = _parts(table, (named.stated,), scale.k_B), named.text
+        for part, picked in parts:
             starts = _run_starts(part, picked, request.chains)
             _require_spread(part)
             doubts = [*table.doubts, *picked.doubts]
+            if named and len(parts) == 1 and not picked.has_siblings:
+                doubts += named.doubts(picked.T0, scale.k_B)
             runs.append(
                 Series(
                     source,
-                    reader.NAME,
+                    reader.name,
                     request,
                     part,
                     picked.stage,
@@ -113,25 +125,26 @@ def read_runs(path: str | Path, request: Request) -> list[Series]:
                     unit,
                     starts,
                     doubts,
+                    from_name,
                 )
             )
             _check_sites(runs[-1])
     except HisterrError as error:
         cause = explain_unknown(error) if table and _is_unknown(table) else error
-        raise type(error)(f"{source}: {cause}") from None
+        raise error.saying(f"{source}: {cause}") from None
     runs[0].table.ledger.merge(table.ledger)
     return runs
 
 
-def _parts(table: Table, request: Request, k_B: float) -> list[tuple[Table, Picked]]:
+def _parts(table: Table, stated: tuple[Stated, ...], k_B: float) -> list[tuple[Table, Picked]]:
     """A table for each temperature. Rows that belong to none go into the ledger."""
-    T0, choice = [given.temperature(k_B) for given in request.T0], table.choice
+    T0, choice = [given.temperature(k_B) for given in stated], table.choice
     if choice.ladder:
         if len(choice.ladder) != len(T0):
             raise HisterrError(
                 f"{len(choice.ladder)} columns of energies need as many values of {option('T0')}."
             )
-        if choice.observables or choice.biases or choice.order_parameter is not None:
+        if choice.observables or choice.biases or choice.order_parameter:
             raise HisterrError("with a column for each temperature, only the energy can be averaged.")
         rows, stage = np.ones(len(table.lines), dtype=bool), [*table.stages.values()][-1]
         return [
@@ -195,7 +208,7 @@ def _check_sites(series: Series) -> None:
     if series.sites is None and series.request.sites not in (None, series.stage.atoms):
         raise HisterrError(
             f"the file says that it divided by {series.stage.atoms}. Leave out {option('sites')}."
-        )
+        ).cured_by(sites=None)
 
 
 def _times(values: Floats, factor: float) -> Floats:

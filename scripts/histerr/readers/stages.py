@@ -89,7 +89,7 @@ class Stage:
     # The set pressure, as the factor that turns the file's volume into its energy. NaN if it is not known.
     pressure: float | None = None
     mu: float | None = None  # the set chemical potential, if particles come and go. NaN if it is not known.
-    potentials: tuple[float, ...] = ()  # the chemical potentials that a header lists, if several
+    potentials: tuple[float, ...] = ()  # the chemical potential of each species, if there are several
     particles: int = 0  # if the file says how many there are
     all_move: bool = True  # else the kinetic energy may include that of atoms which stand still
     atoms: int = 1  # by which the program divided the columns that `per_atom` names

@@ -25,6 +25,10 @@ RARE = 1e-6  # the probability of a deviation that is no longer put down to chan
 DOUBTFUL, WRONG = 0.01, 0.02
 
 
+class NoTemperature(OptionError):
+    """The file states none, and none was given."""
+
+
 class Picked(NamedTuple):
     T0: float
     rows: Array  # true for those of the run
@@ -70,7 +74,7 @@ class Temperatures:
             causes = [f"In its last run, {departure.sign}." for departure in spoilers]
             if not causes and self.measured is not None:
                 causes = [f"The measured one is near {np.nanmedian(self.measured):.4g}."]
-            raise OptionError(
+            raise NoTemperature(
                 " ".join([f"the file states no set temperature. Give it with {option('T0')}.", *causes])
             )
         runs = [self.pick(T) for T in sorted({stated.temperature(self.k_B) for stated in self.stated})]
@@ -113,7 +117,10 @@ class Temperatures:
         rows = self._rows(unknown)
         if self.stated and rows.sum() < SHORTEST_RUNS:
             text = f"T0 is {T0:.7g}, but {self.origin} gives {self._listed()}."
-            wrong = fault(text, f"Correct {option('T0')}, or leave it out.")
+            # A remark may be stale, or speak of something else.
+            is_sure = self.column is not None or all(stated.is_exact for stated in self.stated)
+            retry = {"T0": None, "beta0": None} if is_sure else {}
+            wrong = fault(text, f"Correct {option('T0')}, or leave it out.", **retry)
             return Picked(T0, *self._last_alike(~np.zeros_like(rows)), [wrong], is_stated=False)
         return Picked(T0, *self._last_alike(rows if rows.any() else ~rows), [], is_stated=False)
 

@@ -109,12 +109,3 @@ def correlation_time(series: Floats) -> float:
         if slow > BATCH_EXCESS * tau:
             return slow * 2 * max(_initial_sequence(means), INDEPENDENT)
     return tau
-
-
-def shortest_run(tau: float, doubt: float = 1.0) -> float:
-    """The rows it takes to measure tau: 20 if none is correlated, and up to 80 independent samples' worth.
-
-    A slow chain needs the most. If it misses its rare long excursions, its tau looks short as well.
-    `doubt` multiplies that need.
-    """
-    return max(20 + 100 * (tau - INDEPENDENT), 160 * doubt * (tau - 1))

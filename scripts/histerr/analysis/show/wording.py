@@ -2,10 +2,8 @@
 
 import unicodedata
 
-BLIND_SPOTS = (
-    "A run cannot reveal a phase that it never visited, nor a mode slower than its own length.\n"
-    "At constant pressure (NPT), the energy must be the enthalpy E + pV, with p the set pressure."
-)
+BLIND_SPOTS = "A run cannot reveal a phase that it never visited, nor a mode slower than its own length."
+ENTHALPY = "At constant pressure (NPT), the energy must be the enthalpy E + pV, with p the set pressure."
 _MOST_STRETCHES = 8
 
 

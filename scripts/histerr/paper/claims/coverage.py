@@ -15,7 +15,7 @@ from histerr.paper.experiment import Experiment
 from histerr.paper.figures.parts import labelled, legend_below, panels, points
 from histerr.paper.tables import Tables
 from histerr.stats.weights import beta_shift, boltzmann_weights, ratio_estimate
-from histerr.style import BLUE, GREY, GUIDE, SKY, VERMILION
+from histerr.style import BLUE, GREY, GUIDE, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,26 +43,31 @@ COLUMNS = [
 
 
 def _verdicts(energy: Array, T0: float, T: Array, truth: Array) -> Array:
-    """Whether one run's interval holds the truth at each T, and whether it is trusted.
+    """Whether one run has a trusted interval that holds the truth at each T, and whether it is trusted.
 
     These are the energy's rows in `reweight(energy, T0, T, assume_boltzmann=True)`, at half its cost.
     """
     # Slow to load, and drawing never needs them
-    from histerr.analysis.given import one_temperature
-    from histerr.analysis.prepare import prepare
-    from histerr.analysis.show.axis import Axis
-    from histerr.estimate.result_rows import Assessments
+    from histerr.analysis.axis import Axis
+    from histerr.analysis.from_arrays import one_temperature
+    from histerr.analysis.merge_runs import merge_runs
+    from histerr.estimate.replicas import interval
+    from histerr.estimate.rows import Rows
 
     try:
-        (merged,), _ = prepare([record := one_temperature(energy, T0)], Axis(False, record.unit))
+        (run,), *_ = merge_runs([record := one_temperature(energy, T0)], Axis(False, record.unit))
     except HisterrError:  # too short or constant: no interval, and no trust
         return np.zeros((2, len(T)), bool)
-    rows = [each["energy"].row for each in Assessments.of_each(merged.run.targets(T))]
-    return np.transpose([(row.low <= U <= row.high, row.trusted) for row, U in zip(rows, truth, strict=True)])
+    found = np.zeros((2, len(T)), bool)
+    for k, rows in enumerate(map(Rows, run.targets(T))):
+        if not rows["energy"].reason:
+            low, high = interval(rows.replicas("energy"))
+            found[:, k] = low <= truth[k] <= high, True
+    return found
 
 
 def measure(experiment: Experiment) -> list[pd.DataFrame]:
-    """`interval` counts all runs, and `trusted` only those that `reweight` trusts at that shift."""
+    """`trusted` is the coverage among the trusted runs, and `interval` counts the others as misses."""
     energy, reference = experiment.runs.energy, experiment.reference
     n_samples = sorted({experiment.settings["delta_u"]["n"], max(experiment.settings["n_samples"])})
     indices = sorted({reference.index(shift) for shift in SHIFTS})
@@ -95,7 +100,6 @@ def draw(tables: Tables, overlays: bool) -> Figure:
             label="fraction of runs trusted",
         )
         axes.axhline(0.95, linestyle="--", label="95%", **GUIDE)
-        axes.plot(shift, rows.interval, color=SKY, label="histerr, all runs")
         points(axes, shift, rows.trusted, rows.trusted_err, BLUE, label="histerr, trusted runs")
         points(
             axes,

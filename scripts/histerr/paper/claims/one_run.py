@@ -40,7 +40,7 @@ def _shares(
     truths = reference.U[0] + NUDGE * tolerance * np.array([[0], [-1], [1]])
     for run in energy:
         by_seed.append(reweighter.by_n(abs(reweighter.means(run, run) - truths) <= tolerance))
-    within, below, above = np.moveaxis(by_seed, 2, 0)
+    within, below, above = np.moveaxis(np.array(by_seed), 2, 0)
     weights = np.array(list(resampling_weights(len(energy), np.random.default_rng([seed, 4]))))
     # Each replicate has a true U of its own, which differs too little for more than the slope to matter.
     slope = (above - below).mean(axis=0) / (2 * NUDGE * tolerance)

@@ -96,7 +96,7 @@ def draw(tables: Tables, overlays: bool) -> Figure:
     figure: Any
     page = figure = new_figure(TWO_PANELS[0], 4.0 + 0.1 * len(systems) + 2.6 * bool(len(sized)))
     if len(sized):
-        figure, below = page.subfigures(2, height_ratios=(page.get_figheight() - 2.6, 2.6))
+        figure, below = np.ravel(page.subfigures(2, height_ratios=(page.get_figheight() - 2.6, 2.6)))
         _draw_against_size(below.subplots(), sized)
     plain, scaled = figure.subplots(1, 2)
     # Six colours and five markers do not repeat a pair within thirty systems.

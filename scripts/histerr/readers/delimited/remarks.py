@@ -123,6 +123,10 @@ def conditions(settings: list[tuple[str, float]], text: str = "") -> Stage:
     is_moment = {"h", "H", "B"} & {name for name, _ in settings}  # beside a field, mu is a magnetic moment
     has_pressure = Role.PRESSURE in nonzero or says(_NPT)
     has_mu = (Role.MU in nonzero and not is_moment) or says(_OPEN)
+    species = {value for name, value in dict(settings).items() if value and role(name) is Role.MU}
     return Stage(
-        pressure=math.nan if has_pressure else None, mu=math.nan if has_mu else None, departures=methods
+        pressure=math.nan if has_pressure else None,
+        mu=math.nan if has_mu else None,
+        potentials=(math.nan,) * len(species) if has_mu and len(species) > 1 else (),
+        departures=methods,
     )

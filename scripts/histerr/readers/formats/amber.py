@@ -15,7 +15,6 @@ from histerr.readers.table import Ledger, Table
 from histerr.readers.units import BAR_IN_KCAL, KCAL_PER_MOL
 from histerr.readers.whole_tables import MINIMIZATION, LogTable, from_log, number
 
-NAME = "AMBER"
 SUMMARY, SECOND_REGION = "averages or fluctuations, not a sample", "same step for the second TI region"
 SOFT_CORE = "SC_EPtot"  # the column in which we sum that of the TI regions
 
@@ -44,6 +43,7 @@ _HARMLESS = re.compile(
 # AMBER cuts long lines when it echoes the input. These flags show in its own report too.
 _REPORTED = {"csurften", "icnstph", "icnste", "numexchg", "dynlmb", "tgtmdfrc", "isgld", "jar"}
 _REPORTED |= {"ifvari", "vsolv"}  # of other namelists: restraints that move, and QM solvent that is exchanged
+_RATES: dict[float | None, str] = {None: "therm_par", 2: "vrand", 3: "gamma_ln"}  # by thermostat
 _LARGEST = {"imin": 1, "ntp": 3}  # beyond these, a stored trajectory is read or the box is driven to a size
 _BIASES = {"iamd", "igamd", "w_amd", "scaledmd", "plumed"}
 _SUMMARY = re.compile(r"A V E R A G E S|R M S  F L U C|AVERAGES OVER")
@@ -144,8 +144,8 @@ def _stages(preamble: str) -> tuple[float, Stage, Stage]:
         if value > _LARGEST.get(name, math.inf)
         or (value and (name in _REPORTED | _BIASES or (name in given and not _HARMLESS.fullmatch(name))))
     ]
-    for card in filter(re.compile("(DIS|ANG|TOR)AV[EI]").fullmatch, schedules):
-        departures.append(Departure(Effect.UNKNOWN, f"the &wt card {card} averages restraints over time"))
+    for kind in filter(re.compile("(DIS|ANG|TOR)AV[EI]").fullmatch, schedules):
+        departures.append(Departure(Effect.UNKNOWN, f"the &wt card {kind} averages restraints over time"))
     if settings.get("ifsc"):
         departures.append(Departure(Effect.APART, "the soft-core atoms (ifsc)", SOFT_CORE))
     ramps = [Departure(Effect.DRIFT, f"a &wt card changes {x}") for x in schedules if len(schedules[x]) > 1]
@@ -167,7 +167,7 @@ def _about_baths(settings: dict[str, float]) -> Iterator[Departure]:
         thermostat = None
     if thermostat == 0:
         yield Departure(Effect.NO_BATH, "ntt is 0")
-    elif settings.get(rate := {None: "therm_par", 2: "vrand", 3: "gamma_ln"}.get(thermostat, "")) == 0:
+    elif settings.get(rate := _RATES.get(thermostat, "")) == 0:
         yield Departure(Effect.NO_BATH, f"{rate} is 0")
     elif thermostat == 1:
         yield Departure(Effect.THERMOSTAT, "ntt = 1 chooses Berendsen's")

@@ -12,12 +12,11 @@ from histerr.errors import HisterrError
 from histerr.readers.columns import Request
 from histerr.readers.delimited.row_format import CUT, RAGGED
 from histerr.readers.formats.lammps_script import STYLES, Script
+from histerr.readers.formats.lammps_stage import stage_of
 from histerr.readers.source import OpenFile
 from histerr.readers.table import Ledger, Table
 from histerr.readers.units import Unit
 from histerr.readers.whole_tables import MINIMIZATION, LogTable, from_log
-
-NAME = "LAMMPS"
 
 _SIGNS = r"LAMMPS \(\d+ \w+ \d{4}|Loop time of \S+ on|Per MPI rank memory|Memory usage per processor"
 _MULTI = re.compile(r"-{4,} Step\s+(\d+) -+ CPU")
@@ -152,7 +151,7 @@ class _Log:
         script, normalized = self.script, self.script.normalized
         if script.style is None and (found := _style_by_kinetic(table, script.atoms)):
             script.style, normalized = found
-        table.stage = script.stage(table.parts("Temp")[0][0] if len(table) else math.nan)
+        table.stage = stage_of(script, table.parts("Temp")[0][0] if len(table) else math.nan)
         if len(table) and (_looks_normalized(table) if normalized is None else normalized):
             own = {f"f_{fix.name}" for fix in script.fixes.values() if fix.adds_energy}
             _undo_norm(table, own | set(filter(_EXTENSIVE.fullmatch, table.names)), script.atoms)

@@ -47,6 +47,10 @@ _MISUSES = [
     ("brownian.*", "rng none", "has no noise"),
     ("reax.*/species", "delete ", "deletes molecules"),
 ]
+# For each kind of Monte Carlo move, the fixes whose energy it changes
+_FELT = {"gcmc": ".*", "atom/swap": "efield.*|gravity", "mol/swap": "efield.*|gravity"}
+# What a sampler cannot be combined with. A rejection by hmc restores the atoms, but no other fix's state.
+_CLASHES = {"gle": "shake|rattle|rigid.*", "hmc": f"(?!(hmc|nve|rigid(/nve)?/small|{_OBSERVES})$).*"}
 # By how much, relatively, a piston's temperature may be off. The specific heat errs by about half as much.
 PISTON_NOTED, PISTON_WRONG = 0.04, 0.2
 _AXES, _SHEARS = ("iso", "aniso", "tri", "x", "y", "z"), ("xy", "xz", "yz")
@@ -97,19 +101,22 @@ class Fix:
         return self.after(_AXES, 2) if self.is_(f"{_NOSE_HOOVER}|press/.*") else []
 
     @property
-    def mu(self) -> float | None:
-        """For each atom. None if no particles are exchanged, and NaN if the weight is not just E - mu N."""
-        if self.style == "atom/swap":
-            return math.nan if re.search(r"semi-grand (yes|on|true)", " ".join(self.arguments)) else None
+    def potentials(self) -> dict[float, float]:
+        """The chemical potential of each type that it exchanges; NaN if the weight is not just E - mu N."""
+        text = " ".join(self.arguments)
+        if self.style == "atom/swap" and re.search("semi-grand (yes|on|true)", text):
+            listed = re.search(r"\bmu((?: [-+.\d]\S*)+)", text)  # for types 1, 2 and so on
+            return dict(enumerate(map(number, listed[1].split()), 1)) if listed else {0: math.nan}
         if self.style != "gcmc" or len(self.arguments) < 8 or number(self.arguments[1]) == 0:
-            return None
-        return math.nan if {"mol", "pressure"} & set(self.arguments) else number(self.arguments[6])
+            return {}
+        is_plain = not {"mol", "pressure"} & set(self.arguments)
+        return {number(self.arguments[3]): number(self.arguments[6]) if is_plain else math.nan}
 
     @property
     def force(self) -> str:
         """What it adds to the system. Equal for fixes that differ only in temperature or seed."""
-        if self.mu is not None:
-            return f"{self.style} {self.mu}"
+        if self.potentials:
+            return f"{self.style} {self.potentials}"
         is_force = not (self.is_(_OBSERVES) or self.integrates or self.temperatures or self.pressures)
         return " ".join([self.style, *self.arguments, str(self.is_in_energy)]) if is_force else ""
 
@@ -126,13 +133,20 @@ class Fix:
         # A field that is given by a variable has no energy.
         return self if self.is_("efield.*") else replace(self, arguments=list(map(constant, arguments)))
 
-    def ignores(self, other: "Fix") -> bool:
-        """Whether this fix makes Monte Carlo moves that change the other's energy, but do not weigh it."""
-        felt = {"gcmc": ".*", "hmc": ".*", "atom/swap": "efield.*|gravity", "mol/swap": "efield.*|gravity"}
+    def departures_beside(self, other: "Fix") -> Iterator[Departure]:
+        """Of two fixes that may each be sound alone."""
         share_atoms = self.group == "all" or other.group in ("all", self.group, *self.arguments[8:])
         is_full = self.style != "gcmc" or "full_energy" in (*self.arguments, *self.modified)
-        is_felt = other.adds_energy and other.is_(felt.get(self.style, "")) and share_atoms
-        return is_felt and not (is_full and other.is_in_energy)
+        is_felt = other.adds_energy and other.is_(_FELT.get(self.style, "")) and share_atoms
+        if is_felt and not (is_full and other.is_in_energy):
+            also = f" and `full_energy` in fix {self.name}" * (self.style == "gcmc")
+            cure = f"Run again with `fix_modify {other.name} energy yes`{also}."
+            yield Departure(Effect.UNKNOWN, f"the moves of {self} ignore {other}", cure=cure)
+        if share_atoms and other.is_(_CLASHES.get(self.style, "")):
+            cure = f"Run again with Langevin dynamics in place of fix {self.name}."
+            yield Departure(Effect.UNKNOWN, f"{self} is combined with {other}", cure=cure)
+        if any(other.potentials.get(kind, mu) > mu for kind, mu in self.potentials.items()):
+            yield Departure(Effect.DRIFT, f"{self} and {other} give one species two chemical potentials")
 
     def piston_departure(self, T: float) -> Departure | None:
         """A barostat without a thermostat still has a bath for its piston, unless its chain is empty."""
@@ -154,8 +168,8 @@ class Fix:
         elif use := self._unknown_use(periodic):
             yield Departure(Effect.UNKNOWN, f"{self} {use}")
         elif self.style == "hmc" and not re.search("resample (yes|on|true)", " ".join(self.arguments)):
-            sign = f"{self} draws velocities only after a rejection, which leaves a small system too cold"
-            yield Departure(Effect.THERMOSTAT, sign, cure="Run again with `resample yes`.", is_slight=True)
+            sign = f"{self} draws velocities only after a rejection, which leaves the system too cold"
+            yield Departure(Effect.THERMOSTAT, sign, cure="Run again with `resample yes`.")
         elif self.is_("brownian.*"):
             sign = f"the velocities of {self} are not thermal"
             yield Departure(Effect.UNKNOWN, sign, "TotEng", "Use the potential energy.")

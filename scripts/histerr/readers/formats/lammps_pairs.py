@@ -53,10 +53,10 @@ class Pairs:
             styles = words[1:2] if words[:1] == ["pair"] else self._arguments or [self.style]
             self._modified |= {(x, key): is_yes(value) for x in styles for key, value in pairwise(words)}
         elif command == "pair_coeff" and len(words) > 2:
-            style, *numbers = words[2:] if self.style.startswith("hybrid") else [self.style, *words[2:]]
+            style, *values = words[2:] if self.style.startswith("hybrid") else [self.style, *words[2:]]
             if words[:2] == ["*", "*"] and not re.match("hybrid/(overlay|scaled)", self.style):
                 self._coefficients.clear()
-            self._coefficients[style, *words[:2]] = list(map(number, numbers[style in self._twice :]))
+            self._coefficients[style, *words[:2]] = list(map(number, values[style in self._twice :]))
 
     def departures(self, units: str, kT: float, density_varies: bool, wraps: bool) -> Iterator[Departure]:
         """`wraps` if the box is periodic, so that some pairs surely cross the cut-off."""
@@ -64,9 +64,7 @@ class Pairs:
             cure = "Run again with a style whose charges fade or are summed, such as coul/dsf or coul/long."
             yield Departure(Effect.JUMP, f"pair_style {style} cuts off its charges", cure=cure)
         jumps = [(0.0, "")]
-        sigma = {"lj": 1, "real": 3, "metal": 3}.get(
-            units, 0
-        )  # a usual one, for when only a data file has it
+        sigma = {"lj": 1, "real": 3, "metal": 3}.get(units, 0)  # a usual one, if only a data file has it
         for style, arguments in self._arguments.items():
             if (name := _ADDITIONS.sub("", style)) not in _ENERGIES or self._modified.get((style, "shift")):
                 continue

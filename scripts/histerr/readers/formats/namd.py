@@ -10,8 +10,6 @@ from histerr.readers.table import Ledger, Table
 from histerr.readers.units import BAR_IN_KCAL, KCAL_PER_MOL
 from histerr.readers.whole_tables import MINIMIZATION, LogTable, from_log, number
 
-NAME = "NAMD"
-
 _FEATURE = re.compile(
     r"Info: +(.+?)(?: IS)? (?:ACTIVE|REQUESTED|ON$)|Info: (VELOCITY RE\w+) FREQ"
     r"|Info: +(VELOCITY REASSIGNMENT INCR|MAXIMUM MOVEMENT|TARGET SURFACE TENSION|.* SET TO INCREASE)"

@@ -19,7 +19,6 @@ from histerr.readers.source import WANTED, OpenFile
 from histerr.readers.table import Table
 from histerr.readers.whole_tables import from_arrays
 
-NAME = "NumPy array"
 _ARRAY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
 
 

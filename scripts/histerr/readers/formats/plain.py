@@ -28,7 +28,7 @@ def read(file: OpenFile, request: Request) -> Table:
     except HisterrError as error:
         if not _is_log([line for line in file.head if not STARTS_LIKE_NUMBER.match(line)]):
             raise
-        raise type(error)(explain_unknown(error)) from None
+        raise error.saying(explain_unknown(error)) from None
     rows = set(table.lines[: len(file.head)].tolist())
     if _is_log([line for number, line in enumerate(file.head, 1) if number not in rows]):
         table.amend(departures=(UNKNOWN_LOG,))
