@@ -20,7 +20,7 @@ from histerr.arrays import Array
 from histerr.paper.solutions import exact_density
 from histerr.simulation.chains import Chains, start_chains
 from histerr.simulation.engines.lanes import Lanes
-from histerr.simulation.engines.tiles import Tiles
+from histerr.simulation.engines.tiled.tiles import Tiles
 from histerr.simulation.models import System
 from histerr.simulation.pilot import calibrate
 from histerr.simulation.plan import SamplingPlan

@@ -5,10 +5,10 @@ from functools import cache
 from histerr.pipeline.job import current_job
 from histerr.paper.experiment import Experiment
 from histerr.paper.tables import write_table
-from histerr.pipeline.store import RunSet
+from histerr.pipeline.store import StoredRuns
 
 with current_job() as job:
-    read_runs = cache(RunSet.read)
+    read_runs = cache(StoredRuns.read)
     for exhibit in job.params.task.exhibits:
         runs = read_runs(job.params.task.runs[exhibit.runs]) if exhibit.runs else None
         experiment = Experiment(job.params.task.settings, runs, job.input)

@@ -12,7 +12,7 @@ from histerr.errors import HisterrError
 from histerr.simulation import speed
 from histerr.simulation.chains import sample_block
 from histerr.simulation.engines.choice import choose_engine, runs_per_block
-from histerr.simulation.engines.tiling import can_be_tiled
+from histerr.simulation.engines.tiled.tiling import can_be_tiled
 from histerr.simulation.models import System, whole_number
 from histerr.simulation.pilot import calibrate
 from histerr.simulation.plan import MAX_STRIDE

@@ -12,7 +12,7 @@ import histerr
 from cells import CHAIN, SQUARE, SQUARE_OCTAGON, rewritten
 from histerr.paper.solutions import exact_density
 from histerr.simulation.cells import Cell, read_cell
-from histerr.simulation.engines.tiling import can_be_tiled
+from histerr.simulation.engines.tiled.tiling import can_be_tiled
 from histerr.simulation.models import System
 from histerr.simulation.sample_files import save_runs
 from oracles import FOUR_SIGMA, chi_squared_p

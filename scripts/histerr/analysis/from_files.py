@@ -21,7 +21,7 @@ from histerr.errors import HisterrError, OptionError
 from histerr.readers.columns import AmbiguousEnergy, Request
 from histerr.readers.file_names import Setting, bare_numbers, temperature_in
 from histerr.readers.names import Role, is_energy, is_total, stem
-from histerr.readers.read import Series, read_runs
+from histerr.readers.read import FileSeries, read_runs
 from histerr.readers.source import STDIN
 from histerr.readers.stages import Stated
 from histerr.readers.temperatures import NoTemperature
@@ -140,7 +140,7 @@ def _request(stated: tuple[Stated, ...], given: dict[str, Any]) -> Request:
     )
 
 
-def _read_each(paths: list[str], request: Request) -> list[Series]:
+def _read_each(paths: list[str], request: Request) -> list[FileSeries]:
     stated = request.T0
     if request.energy and request.terms:
         raise OptionError(f"Give either {option('energy')} or {option('terms')}, not both.")
@@ -232,7 +232,7 @@ def _without_copies(records: list[Record]) -> list[Record]:
     return list(kept.values())
 
 
-def _record(series: Series, typed: Options, number: Setting | None) -> Record:
+def _record(series: FileSeries, typed: Options, number: Setting | None) -> Record:
     table, bias = series.table, series.bias
     columns, choice = table.columns, table.choice
     names = [name or f"column {index + 1}" for index, name in enumerate(columns.names)]
@@ -278,20 +278,20 @@ def _record(series: Series, typed: Options, number: Setting | None) -> Record:
     )
 
 
-def _order_formula(series: Series, names: list[str]) -> str:
+def _order_formula(series: FileSeries, names: list[str]) -> str:
     parts, sites = [names[index] for index in series.table.choice.order_parameter], series.request.sites
     formula = f"the length of ({', '.join(parts)})" if len(parts) > 1 else "".join(parts)
     return f"{formula} x {sites} sites" if formula and sites else formula
 
 
-def _counts(series: Series) -> Floats:
+def _counts(series: FileSeries) -> Floats:
     try:
         return validation.counts(series.counts, len(series.energy))
     except HisterrError as error:
         raise HisterrError(f"{series.source}: {error}") from None
 
 
-def _formula(series: Series, names: list[str]) -> str:
+def _formula(series: FileSeries, names: list[str]) -> str:
     """Such as "PotEng + 0.5 x Volume"."""
     terms, formula = series.table.choice.terms, ""
     for index, factor in terms.items():

@@ -22,7 +22,7 @@ from histerr.errors import OptionError
 from histerr.estimate import tuning
 from histerr.estimate.joined.boltzmann_check import mismatches
 from histerr.estimate.joined.joined_runs import JoinedRuns
-from histerr.estimate.observables import FREE_ENERGY
+from histerr.estimate.quantities import FREE_ENERGY
 from histerr.estimate.single import Run
 from histerr.samples import Record, Samples
 from histerr.simulation.sample_files import Runs

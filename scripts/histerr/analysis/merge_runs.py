@@ -11,7 +11,7 @@ from histerr.arrays import Array
 from histerr.doubt import Doubt, fault, named_runs
 from histerr.errors import HisterrError, OptionError
 from histerr.estimate.equilibration import RunRows, Selection, select_levels, select_series
-from histerr.estimate.observables import ENERGY, Quantities, list_quantities, product_series
+from histerr.estimate.quantities import ENERGY, Quantities, list_quantities, product_series
 from histerr.estimate.single import FIELD, Run
 from histerr.estimate.tally import Histogram
 from histerr.readers.table import skipped

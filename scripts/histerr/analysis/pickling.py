@@ -16,7 +16,7 @@ from histerr.arrays import Floats
 from histerr.doubt import Doubt
 from histerr.errors import HisterrError
 from histerr.estimate.joined.joined_runs import JoinedRuns
-from histerr.estimate.observables import Quantities
+from histerr.estimate.quantities import Quantities
 from histerr.estimate.single import Run
 from histerr.estimate.tally import Histogram
 from histerr.estimate.target import Standardized

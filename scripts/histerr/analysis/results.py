@@ -23,10 +23,10 @@ from histerr.estimate.distribution import distribution
 from histerr.estimate.joined.joined_runs import JoinedRuns
 from histerr.estimate.joined.spans import Gap
 from histerr.estimate.landmarks import Curve, Landmark, find_crossing, find_peak
-from histerr.estimate.observables import ENERGY, FREE_ENERGY
+from histerr.estimate.quantities import ENERGY, FREE_ENERGY
 from histerr.estimate.ranges import Advice, Range
-from histerr.estimate.rows import tabulate
 from histerr.estimate.single import Run
+from histerr.estimate.table_rows import tabulate
 from histerr.estimate.target import Untrusted
 from histerr.spelling import option
 
@@ -96,7 +96,7 @@ class AnyResult:
 
     @property
     def ranges(self) -> list[Range]:
-        """A list of the ranges (lowest T, highest T) in which the energy is trusted. Others reach less far."""
+        """A list of the ranges (lowest T, highest T) in which the energy is trusted. Others reach less."""
         return [] if self._parts.verdict.is_void else list(self._statistical_ranges)
 
     @property

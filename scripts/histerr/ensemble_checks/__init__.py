@@ -1,6 +1,6 @@
 """Signs that runs were not drawn with the weight exp(-E / kT0) that reweighting assumes.
 
-`numbers` has the checks that need nothing else, and so run for arrays too. The others read a file's `Series`.
+`numbers` has the checks that need nothing else, and so run for arrays too. The others read a `FileSeries`.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from histerr.ensemble_checks.extra_terms import ExtraTerms
 from histerr.ensemble_checks.heat_bath import HeatBath
 from histerr.ensemble_checks.joins import conditions
 from histerr.readers.formats.plain import UNKNOWN_LOG
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.readers.stages import Effect
 from histerr.samples import Record
 from histerr.spelling import Blank
@@ -45,7 +45,11 @@ def examine(
 
 
 def examine_file(
-    series: Series, record: Record, kept: Array | slice, sigma: float | None, all_records: Sequence[Record]
+    series: FileSeries,
+    record: Record,
+    kept: Array | slice,
+    sigma: float | None,
+    all_records: Sequence[Record],
 ) -> list[Doubt]:
     """The same, with all that the record's file holds and states."""
     if series.stage.departures == (UNKNOWN_LOG,):  # which is said before anything else

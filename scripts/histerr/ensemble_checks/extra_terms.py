@@ -12,7 +12,7 @@ from histerr.ensemble_checks.kinetic import correlation
 from histerr.ensemble_checks.settings import judged, sum_with, terms_with
 from histerr.readers.columns import counts_evenly, is_sorted
 from histerr.readers.names import Role, is_total, letter, role, stem, words
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.readers.stages import Effect
 from histerr.readers.units import REDUCED
 from histerr.spelling import Blank, option
@@ -33,7 +33,7 @@ def varies(values: Floats) -> bool:
 
 
 class ExtraTerms:
-    def __init__(self, series: Series, kept: Array | slice) -> None:
+    def __init__(self, series: FileSeries, kept: Array | slice) -> None:
         self.series, self.kept = series, kept
         self.columns, self.choice = series.table.columns, series.table.choice
         self.roles = {i: found for i in series.table.values if (found := self._role(i)) in _TERMS}
@@ -257,7 +257,7 @@ class ExtraTerms:
                 )
 
 
-def _is_instantaneous(series: Series, enthalpy: int) -> bool:
+def _is_instantaneous(series: FileSeries, enthalpy: int) -> bool:
     """Whether an enthalpy is LAMMPS's, or its excess over an energy follows the measured pressure."""
     columns = series.table.columns
     if columns.names[enthalpy] == "Enthalpy" and (

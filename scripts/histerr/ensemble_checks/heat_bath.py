@@ -9,7 +9,7 @@ from histerr.doubt import Doubt, fault
 from histerr.ensemble_checks import kinetic
 from histerr.ensemble_checks.settings import judged
 from histerr.readers.names import Role, is_per_site, is_total, role, stem
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.readers.stages import Effect
 from histerr.readers.temperatures import DOUBTFUL, FEWEST_ROWS, WRONG, Temperatures, offset
 from histerr.readers.units import unit_in
@@ -24,7 +24,7 @@ CONSERVED_CORRELATION = -0.9
 class HeatBath:
     """The columns that tell of it, by their labels. `is_open` if the number of particles varies."""
 
-    def __init__(self, series: Series, kept: Array | slice, is_open: bool) -> None:
+    def __init__(self, series: FileSeries, kept: Array | slice, is_open: bool) -> None:
         self.series, self.kept, self.is_open = series, kept, is_open
         columns, choice = series.table.columns, series.table.choice
         measured = Temperatures(series.table, series.unit.k_B).measured

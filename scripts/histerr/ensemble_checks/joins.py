@@ -9,7 +9,7 @@ import numpy as np
 from histerr.doubt import Doubt, fault
 from histerr.ensemble_checks.extra_terms import BOX, COUNTED, varies
 from histerr.readers.names import Role
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.samples import Record
 
 
@@ -30,7 +30,7 @@ def doubts(runs: list[Record]) -> Iterator[Doubt]:
             yield fault(f"{pair} differ in their box, atoms or forces.", cure)
 
 
-def conditions(series: Series) -> dict[str, float]:
+def conditions(series: FileSeries) -> dict[str, float]:
     """What the file shows to be held fixed."""
     columns, stage, values = series.table.columns, series.stage, series.table.values
     settings = columns.having(*BOX, *COUNTED, Role.MU, Role.STATE, Role.PRESSURE)

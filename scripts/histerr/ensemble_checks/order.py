@@ -10,11 +10,11 @@ from histerr.ensemble_checks.kinetic import correlation
 from histerr.ensemble_checks.numbers import FEWEST_ROWS, LONGEST_TABLE
 from histerr.readers.columns import is_sorted
 from histerr.readers.names import THERMOMETERS, Role, is_step, role
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.spelling import Blank, option
 
 
-def not_a_series(series: Series) -> Doubt | None:
+def not_a_series(series: FileSeries) -> Doubt | None:
     if series.counts is not None or len(series.energy) < FEWEST_ROWS:
         return None
     columns, energy = series.table.columns, series.table.choice.energy
@@ -50,12 +50,12 @@ def not_a_series(series: Series) -> Doubt | None:
     return None
 
 
-def counts_column(series: Series) -> str | int:
+def counts_column(series: FileSeries) -> str | int:
     """What to give as the counts, should the rows be a histogram."""
     return next(map(series.table.columns.argument, _named_counts(series)), Blank("COLUMN"))
 
 
-def shared_steps(series: Series) -> Iterator[Doubt]:
+def shared_steps(series: FileSeries) -> Iterator[Doubt]:
     columns = series.table.columns
     if series.counts is not None or series.request.chains:
         return
@@ -68,12 +68,12 @@ def shared_steps(series: Series) -> Iterator[Doubt]:
             return
 
 
-def _named_counts(series: Series) -> list[int]:
+def _named_counts(series: FileSeries) -> list[int]:
     columns = series.table.columns
     return [] if columns.having(Role.STEP, Role.TIME) else columns.having(Role.COUNTS)
 
 
-def _ladder(series: Series) -> int | None:
+def _ladder(series: FileSeries) -> int | None:
     """A column of no known meaning that visits T0 and a few other values alike, with the energy in tow."""
     columns, choice = series.table.columns, series.table.choice
     for index, values in enumerate(
@@ -89,7 +89,7 @@ def _ladder(series: Series) -> int | None:
     return None
 
 
-def _scanned(series: Series) -> int | None:
+def _scanned(series: FileSeries) -> int | None:
     """A column that steps through temperatures, with an energy that follows it."""
     columns, energy = series.table.columns, series.table.choice.energy
     for index, values in enumerate(columns.sample.T):
@@ -106,7 +106,7 @@ def _scanned(series: Series) -> int | None:
     return None
 
 
-def _lists_states(series: Series, counts: int) -> bool:
+def _lists_states(series: FileSeries, counts: int) -> bool:
     """Whether the rows, such as pairs of E and M, are all different though the energies repeat."""
     sample = np.nan_to_num(np.delete(series.table.columns.sample, counts, axis=1))
     levels = np.unique(series.energy[: len(sample)])

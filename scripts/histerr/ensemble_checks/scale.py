@@ -12,7 +12,7 @@ from histerr.ensemble_checks import numbers
 from histerr.ensemble_checks.kinetic import correlation
 from histerr.ensemble_checks.settings import judged
 from histerr.readers.names import Role, is_energy, is_per_site, role, stem, without_unit, words
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.readers.stages import Effect
 from histerr.samples import Record
 from histerr.spelling import Blank, option
@@ -27,13 +27,15 @@ MOST_COLUMNS = 24  # that are compared with each other
 _ONE_TERM = re.compile(r"E_(pair|vdwl|coul)")  # LAMMPS's names
 
 
-def doubts(record: Record, series: Series, kept: Array | slice, sigma: float | None) -> Iterator[Doubt]:
+def doubts(record: Record, series: FileSeries, kept: Array | slice, sigma: float | None) -> Iterator[Doubt]:
     yield from _about_name(series)
     yield from list(numbers.about_kelvin(record)) or _about_units(series)
     yield from _about_sites(record, series, kept, sigma)
 
 
-def about_sign(record: Record, series: Series, kept: Array | slice, sigma: float | None) -> Iterator[Doubt]:
+def about_sign(
+    record: Record, series: FileSeries, kept: Array | slice, sigma: float | None
+) -> Iterator[Doubt]:
     if not series.request.terms:  # which say what the sign is
         columns, energy = series.table.columns, series.table.choice.energy
         rows = columns.sample[len(columns.sample) // 4 :].T
@@ -43,7 +45,7 @@ def about_sign(record: Record, series: Series, kept: Array | slice, sigma: float
         yield from numbers.about_sign(record, kept, sigma, min(follows, default=0.0))
 
 
-def _about_name(series: Series) -> Iterator[Doubt]:
+def _about_name(series: FileSeries) -> Iterator[Doubt]:
     columns, choice = series.table.columns, series.table.choice
     name, label = columns.names[choice.energy], columns.label(choice.energy)
     if series.request.terms or choice.ladder:
@@ -76,7 +78,7 @@ def _about_name(series: Series) -> Iterator[Doubt]:
             )
 
 
-def _sign_of_blocks(series: Series) -> str:
+def _sign_of_blocks(series: FileSeries) -> str:
     """A column that counts blocks, a mean square that exceeds the square of its mean, or a running error."""
     columns, choice = series.table.columns, series.table.choice
     if choice.counter is not None and re.fullmatch(
@@ -122,7 +124,7 @@ def _is_mean_square(x: Floats, y: Floats, is_named: bool, of_energy: bool) -> bo
     return bool(is_named or (follows and (of_energy or excess.mean() < square.mean() / 2)))
 
 
-def _about_units(series: Series) -> Iterator[Doubt]:
+def _about_units(series: FileSeries) -> Iterator[Doubt]:
     name, given, stated = series.energy_name, series.request.unit, series.stated_unit
     if given and stated and given != stated:
         yield Doubt(
@@ -135,7 +137,9 @@ def _about_units(series: Series) -> Iterator[Doubt]:
         )
 
 
-def _about_sites(record: Record, series: Series, kept: Array | slice, sigma: float | None) -> Iterator[Doubt]:
+def _about_sites(
+    record: Record, series: FileSeries, kept: Array | slice, sigma: float | None
+) -> Iterator[Doubt]:
     choice, sites = series.table.choice, series.sites
     named_so = is_per_site(series.energy_name) and choice.terms[choice.energy] == 1
     if series.is_per_atom(choice.energy):

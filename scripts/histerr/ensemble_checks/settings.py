@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from histerr.doubt import Doubt, fault
-from histerr.readers.read import Series
+from histerr.readers.read import FileSeries
 from histerr.readers.stages import Departure, Effect
 from histerr.spelling import Blank, option
 
 SMALL_TERM = 0.05  # of the energy's standard deviation. It then adds a quarter of a percent to the variance.
 
 
-def doubts(series: Series, rows_are_instants: bool) -> Iterator[Doubt]:
+def doubts(series: FileSeries, rows_are_instants: bool) -> Iterator[Doubt]:
     """`rows_are_instants` if the kinetic energy has shown that they are no averages."""
     names, terms = series.table.columns.names, series.table.choice.terms
     used = [names[index].partition("[")[0] for index in terms]
@@ -90,20 +90,22 @@ def judged(effect: Effect, sign: str) -> Doubt:
     return Doubt(cause, cure, fatal=True, vouch=vouch)
 
 
-def terms_with(series: Series, factor: float | Blank, index: int) -> list[tuple[float | Blank, str | int]]:
+def terms_with(
+    series: FileSeries, factor: float | Blank, index: int
+) -> list[tuple[float | Blank, str | int]]:
     """The terms of the energy, with one more."""
     columns, terms = series.table.columns, series.table.choice.terms
     present = [(own * (series.sites or 1), columns.argument(i)) for i, own in terms.items() if i != index]
     return [*present, (factor, columns.argument(index))]
 
 
-def sum_with(series: Series, factor: float | Blank, index: int) -> str:
+def sum_with(series: FileSeries, factor: float | Blank, index: int) -> str:
     """The option that adds a term to the energy."""
     whole = option("terms", terms_with(series, factor, index))
     return f"{whole} in place of {option('sites')}" if series.sites else whole
 
 
-def _about_own_energy(series: Series, departure: Departure) -> Iterator[Doubt]:
+def _about_own_energy(series: FileSeries, departure: Departure) -> Iterator[Doubt]:
     """An energy that is printed apart, such as that of a LAMMPS fix, must be in the weight exactly once."""
     names, choice = series.table.columns.names, series.table.choice
     index = names.index(departure.column) if departure.column in names else -1

@@ -10,7 +10,7 @@ import pandas as pd
 from histerr import validation
 from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
-from histerr.estimate.rows import Rows
+from histerr.estimate.table_rows import Rows
 from histerr.estimate.target import Source, Standardized
 from histerr.estimate.trust import fills_bin
 

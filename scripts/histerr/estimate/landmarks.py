@@ -13,9 +13,9 @@ import numpy as np
 
 from histerr.arrays import Array, Floats
 from histerr.estimate import trust, tuning
-from histerr.estimate.observables import ENERGY, Quantities
+from histerr.estimate.quantities import ENERGY, Quantities
 from histerr.estimate.replicas import interval
-from histerr.estimate.rows import Rows
+from histerr.estimate.table_rows import Rows
 from histerr.estimate.target import Source
 
 STEPS = 8  # into which a cell of the grid is cut, where it matters

@@ -10,9 +10,9 @@ import numpy as np
 
 from histerr.arrays import Floats
 from histerr.estimate import trust, tuning
-from histerr.estimate.observables import ENERGY
-from histerr.estimate.rows import Rows
+from histerr.estimate.quantities import ENERGY
 from histerr.estimate.single import Run
+from histerr.estimate.table_rows import Rows
 from histerr.stats.criterion import criterion_range, rule_of_thumb
 from histerr.stats.weights import normalize
 

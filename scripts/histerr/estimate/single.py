@@ -10,7 +10,7 @@ from histerr.arrays import Array, Floats
 from histerr.errors import HisterrError
 from histerr.estimate import trust, tuning
 from histerr.estimate.blocks import block_averages
-from histerr.estimate.observables import ENERGY, ORDER, ORDER_4, PRODUCTS, SCALING_PRODUCTS, product
+from histerr.estimate.quantities import ENERGY, ORDER, ORDER_4, PRODUCTS, SCALING_PRODUCTS, product
 from histerr.estimate.replicas import Excursion, ExtraBlocks, Slots, Strand
 from histerr.estimate.tail import Tail
 from histerr.estimate.tally import Histogram, Tally

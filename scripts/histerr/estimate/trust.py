@@ -121,10 +121,10 @@ def covers(weights: Floats, tally: Tally, coordinates: Sequence[Floats], visits:
     Many samples must share the largest weights, and the weights must die out before the sampled range ends.
     """
     squares = tally.per_sample(weights) ** 2
-    heavy = (
+    effective = (
         squares.sum() ** 2 / np.sum(tally.per_sample(squares) ** 2) / (2 * tally.correlation_time(squares))
     )
-    if visits < tuning.FEWEST_VISITS or heavy < tuning.FEWEST_HEAVY:
+    if visits < tuning.FEWEST_VISITS or effective < tuning.FEWEST_EFFECTIVE:
         return False
     for z in (side * z for z in coordinates if z.any() for side in (1, -1)):
         if not (
@@ -153,4 +153,4 @@ def _ends_the_spectrum(z: Floats, tally: Tally) -> bool:
     """A wall cuts even levels off at their usual spacing, but a lattice's ground state lies beyond a gap."""
     gaps = np.diff(np.unique(z))
     is_even = np.quantile(gaps, 0.75) < 1.5 * gaps.min() < gaps[-1]
-    return bool(is_even and tally.weighted(z == z.max()).sum() >= tuning.FEWEST_HEAVY)
+    return bool(is_even and tally.weighted(z == z.max()).sum() >= tuning.FEWEST_EFFECTIVE)

@@ -26,7 +26,7 @@ FEWEST_EVENTS = 5  # rare values that make the variance; k of them in n give the
 
 # A biased run that covers the target on all sides
 FEWEST_VISITS = 50  # independent samples, after weighting
-FEWEST_HEAVY = 15  # independent samples from which the spread of the weights is measured
+FEWEST_EFFECTIVE = 15  # independent samples from which the spread of the weights is measured
 EDGE_SAMPLES = 30  # that measure the density at an end of the sampled range
 CLEAR_DECAY = 3.0  # the weights die out there if a stretch as wide, further in, has so many times as much
 CUT_ERROR = 0.5  # standard errors by which that end may cut the mean short

@@ -73,7 +73,7 @@ class Task:
     """All that a job is told. It is all in the recipe of its outputs, so no other thing can change them."""
 
     settings: dict[str, Any]
-    runs: dict[str, Any]  # a RunSet for each purpose
+    runs: dict[str, Any]  # a StoredRuns for each purpose
     exhibits: list[Any]
     modules: list[str]
     inputs: list[Product]

@@ -14,7 +14,7 @@ from histerr.critical.point import Search
 from histerr.paper.exhibits import Exhibit
 from histerr.pipeline.checksums import Product, Task
 from histerr.pipeline.scaffold import PACKAGE, PROJECT
-from histerr.pipeline.store import RunSet, is_stored
+from histerr.pipeline.store import StoredRuns, is_stored
 from histerr.pipeline.study import Study
 
 # An exhibit's module imports these for `draw`. They load matplotlib only when something is drawn.
@@ -60,7 +60,7 @@ def _plain(value: Any) -> Any:
     """Without the place of the sample store, which changes no result."""
     if isinstance(value, Search):
         return value.system, is_stored(value) and Path(value.path).read_text("utf-8", "replace")
-    if isinstance(value, RunSet):
+    if isinstance(value, StoredRuns):
         return _plain(value.identity())
     if isinstance(value, Mapping):
         return {key: _plain(value[key]) for key in sorted(value)}
@@ -92,7 +92,7 @@ class Recipe:
         libraries = ["numpy", "scipy", "pandas", *["matplotlib"] * self.draws]
         return found | {name: _version(name) for name in libraries}
 
-    def given(self, study: Study) -> tuple[dict[str, Any], dict[str, RunSet]]:
+    def given(self, study: Study) -> tuple[dict[str, Any], dict[str, StoredRuns]]:
         return study.select(*self.settings), {purpose: study.runs(purpose) for purpose in self.runs}
 
     def __call__(self, wildcards: Any) -> Task:

@@ -163,7 +163,7 @@ Item = Search | Simulation | Block  # what is stored in one file
 
 
 @dataclass(frozen=True)
-class RunSet:
+class StoredRuns:
     """The runs of one purpose. Those at T0 come in whole blocks, and are cut to `count`."""
 
     blocks: tuple[Block, ...]

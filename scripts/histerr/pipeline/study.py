@@ -12,7 +12,7 @@ from histerr.paper.exhibits import COMPARISON, CRITICAL, EXHIBITS, PAPER_FIGURES
 from histerr.paper.grid import CORRELATED_SAMPLES, reference_length
 from histerr.pipeline.config import Settings, merged, system_of
 from histerr.pipeline.scaffold import PROJECT, commit
-from histerr.pipeline.store import Block, Item, RunSet, Simulation, Step, folder_name, is_stored
+from histerr.pipeline.store import Block, Item, Simulation, Step, StoredRuns, folder_name, is_stored
 from histerr.simulation.engines.choice import choose_engine, former_choices
 from histerr.simulation.models import System
 
@@ -82,8 +82,10 @@ class Study:
             path = f"{self.main.folder}/unthinned{number or ''}.npz"
             yield Block(self.main, path, "correlated", runs, CORRELATED_SAMPLES)
 
-    def runs(self, purpose: str) -> RunSet:
-        return RunSet(tuple(self.blocks[purpose]), self.settings["n_seeds"] if purpose == "samples" else None)
+    def runs(self, purpose: str) -> StoredRuns:
+        return StoredRuns(
+            tuple(self.blocks[purpose]), self.settings["n_seeds"] if purpose == "samples" else None
+        )
 
     def files(self, *purposes: str) -> list[str]:
         """What reading the runs of these purposes takes: their pilot at T0, and their blocks."""

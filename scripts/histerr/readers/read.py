@@ -25,7 +25,7 @@ OTHER_CONDITIONS = "at another temperature, or under other conditions"
 
 
 @dataclass(frozen=True)
-class Series:
+class FileSeries:
     """The samples of a file at one temperature."""
 
     source: str  # the file's name, for messages
@@ -87,7 +87,7 @@ class Series:
         return _times(self.table.values[index], self.stage.atoms if self.is_per_atom(index) else 1)
 
 
-def read_runs(path: str | Path, request: Request) -> list[Series]:
+def read_runs(path: str | Path, request: Request) -> list[FileSeries]:
     """Read a file of any format, compressed or not; "-" is standard input."""
     source = "standard input" if path == STDIN else str(path)
     table = None
@@ -114,7 +114,7 @@ def read_runs(path: str | Path, request: Request) -> list[Series]:
             if named and len(parts) == 1 and not picked.has_siblings:
                 doubts += named.doubts(picked.T0, scale.k_B)
             runs.append(
-                Series(
+                FileSeries(
                     source,
                     reader.name,
                     request,
@@ -200,7 +200,7 @@ def _require_spread(table: Table) -> None:
         )
 
 
-def _check_sites(series: Series) -> None:
+def _check_sites(series: FileSeries) -> None:
     if series.sites and len(series.table.choice.terms) > 1:
         raise OptionError(
             f"{option('sites')} does not say which terms are per site. Put it into their factors."

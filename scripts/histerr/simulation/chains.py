@@ -10,7 +10,7 @@ import numpy as np
 from histerr.arrays import Array
 from histerr.simulation.engines.lanes import Lanes
 from histerr.simulation.engines.scalar import Scalar
-from histerr.simulation.engines.tiles import Tiles
+from histerr.simulation.engines.tiled.tiles import Tiles
 from histerr.simulation.models import System
 from histerr.simulation.plan import SamplingPlan
 from histerr.simulation.sample_files import Runs

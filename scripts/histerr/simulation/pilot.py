@@ -10,7 +10,7 @@ from histerr.errors import HisterrError
 from histerr.simulation.chains import record, start_chains
 from histerr.simulation.engines.choice import PILOTS
 from histerr.simulation.engines.lanes import Lanes
-from histerr.simulation.engines.tiles import Tiles
+from histerr.simulation.engines.tiled.tiles import Tiles
 from histerr.simulation.models import System
 from histerr.simulation.plan import MAX_CORRELATION, MAX_STRIDE, SamplingPlan
 from histerr.stats.timeseries import autocorrelation, integrated_time

@@ -5,9 +5,9 @@ import pytest
 
 from histerr.estimate import tally
 from histerr.estimate.joined.joined_runs import JoinedRuns
-from histerr.estimate.observables import FREE_ENERGY, list_quantities
-from histerr.estimate.rows import tabulate
+from histerr.estimate.quantities import FREE_ENERGY, list_quantities
 from histerr.estimate.single import Run
+from histerr.estimate.table_rows import tabulate
 from histerr.exact.kaufman import log_density
 from histerr.stats.density import Density
 from oracles import assert_same_but_for_the_replicas

@@ -12,7 +12,7 @@ from histerr.analysis.merge_runs import DISCARDED
 from histerr.analysis.show.findings import Findings
 from histerr.analysis.show.wording import BLIND_SPOTS, ENTHALPY, counted, stretches
 from histerr.doubt import Doubt, listed, named_runs
-from histerr.estimate.observables import FREE_ENERGY
+from histerr.estimate.quantities import FREE_ENERGY
 from histerr.estimate.ranges import EMPTY, Range
 from histerr.readers.units import KELVIN, REDUCED
 from histerr.samples import OWN_UNIT, Origin

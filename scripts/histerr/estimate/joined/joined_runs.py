@@ -14,10 +14,10 @@ from histerr.estimate.joined.boltzmann_check import compare_neighbours, mismatch
 from histerr.estimate.joined.pool import Pool, Pooled, bin_levels
 from histerr.estimate.joined.spans import Place, Spans
 from histerr.estimate.joined.timeline import Timeline
-from histerr.estimate.observables import ENERGY, FREE_ENERGY, HEAT
+from histerr.estimate.quantities import ENERGY, FREE_ENERGY, HEAT
 from histerr.estimate.replicas import ExtraBlocks
-from histerr.estimate.rows import Rows
 from histerr.estimate.single import ExtraRows, Run, check_shifts
+from histerr.estimate.table_rows import Rows
 from histerr.estimate.tally import end_to_end
 from histerr.estimate.target import SQUARE, Added, Average, Target, no_columns, standardize
 from histerr.stats.weights import beta_shift

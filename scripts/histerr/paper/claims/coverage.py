@@ -52,7 +52,7 @@ def _verdicts(energy: Array, T0: float, T: Array, truth: Array) -> Array:
     from histerr.analysis.from_arrays import one_temperature
     from histerr.analysis.merge_runs import merge_runs
     from histerr.estimate.replicas import interval
-    from histerr.estimate.rows import Rows
+    from histerr.estimate.table_rows import Rows
 
     try:
         (run,), *_ = merge_runs([record := one_temperature(energy, T0)], Axis(False, record.unit))

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from histerr.errors import HisterrError
-from histerr.simulation.engines.tiling import MOST_BONDS, can_be_tiled, tile_counts
+from histerr.simulation.engines.tiled.tiling import MOST_BONDS, can_be_tiled, tile_counts
 from histerr.simulation.models import System
 
 LANES = 512

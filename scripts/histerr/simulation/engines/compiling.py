@@ -40,7 +40,7 @@ def _fingerprint() -> str:
     cpu = numba.config.CPU_NAME or binding.get_host_cpu_name()
     features = numba.config.CPU_FEATURES, binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(f"{features}{numba.__version__}{sys.version}".encode())
-    for source in sorted(SOURCES.glob("*.py")):
+    for source in sorted(SOURCES.rglob("*.py")):
         digest.update(source.read_bytes())
     return f"{cpu}-{digest.hexdigest()[:12]}"
 

@@ -15,6 +15,6 @@ def cache_roots() -> list[Path]:
 
 def seems_compiled() -> bool:
     """Whether any kernel was compiled since the engines last changed. Only the cost estimate asks."""
-    changed = max(source.stat().st_mtime for source in SOURCES.glob("*.py"))
+    changed = max(source.stat().st_mtime for source in SOURCES.rglob("*.py"))
     roots = cache_roots()[: 1 if os.environ.get("NUMBA_CACHE_DIR") else None]
     return any(index.stat().st_mtime > changed for root in roots for index in root.glob("*/*/*/*.nbi"))

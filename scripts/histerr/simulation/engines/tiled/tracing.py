@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import NativeValue, intrinsic, models, register_model, typeof_impl, unbox
 
-from histerr.simulation.engines.tiling import COLUMNS, ROW_ORDER, ROWS, Stencil
+from histerr.simulation.engines.tiled.tiling import COLUMNS, ROW_ORDER, ROWS, Stencil
 
 _NUMBER, _ROW = ir.IntType(64), ir.IntType(COLUMNS)
 _TILE = ir.VectorType(_ROW, ROWS)

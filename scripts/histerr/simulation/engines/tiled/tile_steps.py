@@ -17,9 +17,9 @@ from histerr.simulation.engines.cluster_step import (
 )
 from histerr.simulation.engines.compiling import inline_piece, piece
 from histerr.simulation.engines.random_bits import toss
-from histerr.simulation.engines.tile_flooding import find_joined, flood, mark_bit
-from histerr.simulation.engines.tile_views import find_equal
-from histerr.simulation.engines.tiling import Stencil
+from histerr.simulation.engines.tiled.tile_flooding import find_joined, flood, mark_bit
+from histerr.simulation.engines.tiled.tile_views import find_equal
+from histerr.simulation.engines.tiled.tiling import Stencil
 from histerr.simulation.engines.words import PARTS, Word, count_bits, fill, load, store
 
 

@@ -4,7 +4,7 @@ import operator
 from functools import cached_property, reduce
 from typing import Any
 
-from histerr.simulation.engines.tiling import (
+from histerr.simulation.engines.tiled.tiling import (
     FIRST_NEIGHBOUR,
     HEIGHT,
     LAST_COLUMN,
@@ -15,7 +15,7 @@ from histerr.simulation.engines.tiling import (
     Stencil,
     tiles_reached,
 )
-from histerr.simulation.engines.tracing import Memory, Value, traced
+from histerr.simulation.engines.tiled.tracing import Memory, Value, traced
 
 
 class Tile:

@@ -11,9 +11,9 @@ from histerr.simulation.engines.choice import LANES, colour_planes
 from histerr.simulation.engines.cluster_step import CHUNK, count_changed, make_schedule, merging_floods
 from histerr.simulation.engines.compiling import kernel
 from histerr.simulation.engines.random_bits import seed_generators
-from histerr.simulation.engines.tile_flooding import queue_length
-from histerr.simulation.engines.tile_steps import State, run_tile_steps
-from histerr.simulation.engines.tiling import Stencil, Tiling
+from histerr.simulation.engines.tiled.tile_flooding import queue_length
+from histerr.simulation.engines.tiled.tile_steps import State, run_tile_steps
+from histerr.simulation.engines.tiled.tiling import Stencil, Tiling
 from histerr.simulation.engines.words import allocate
 from histerr.simulation.models import System
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from histerr.arrays import Floats
 from histerr.estimate import trust, tuning
-from histerr.estimate.observables import (
+from histerr.estimate.quantities import (
     BOUNDS,
     BUILT_IN,
     ENERGY,

@@ -16,9 +16,9 @@ import numpy as np
 
 from histerr.arrays import Array
 from histerr.simulation.engines.compiling import inline_piece, piece
-from histerr.simulation.engines.detours import detours
-from histerr.simulation.engines.tile_views import Tile
-from histerr.simulation.engines.tiling import (
+from histerr.simulation.engines.tiled.detours import detours
+from histerr.simulation.engines.tiled.tile_views import Tile
+from histerr.simulation.engines.tiled.tiling import (
     COLUMNS,
     IDLE,
     LAST_COLUMN,
@@ -32,7 +32,7 @@ from histerr.simulation.engines.tiling import (
     opposite,
     tiles_reached,
 )
-from histerr.simulation.engines.tracing import Value, traced
+from histerr.simulation.engines.tiled.tracing import Value, traced
 
 # Of spreading within a tile in one visit, for each site of the cell. Where there are layers, a cluster
 # soon leaves its own, so marks need not travel far.

@@ -6,7 +6,7 @@ import numpy as np
 
 from histerr.arrays import Array
 from histerr.simulation.cells import Bond, Cell
-from histerr.simulation.engines.tiling import Offset
+from histerr.simulation.engines.tiled.tiling import Offset
 
 LONGEST_DETOUR = 3  # bonds
 LARGEST_CELL = 12  # bonds, for its loops to be listed

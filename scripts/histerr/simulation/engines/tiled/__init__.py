@@ -1,0 +1,1 @@
+"""The tiles engine, which spreads one run over the bits of many words."""
