@@ -6,10 +6,10 @@ from typing import Any
 import numba
 
 from histerr.simulation.engines import lane_steps
-from histerr.simulation.engines.tiled import tile_steps
 from histerr.simulation.engines.cluster_step import CHUNK, bond_rule, shift_marked
 from histerr.simulation.engines.lanes import Lanes
 from histerr.simulation.engines.random_bits import toss
+from histerr.simulation.engines.tiled import tile_steps
 from histerr.simulation.engines.tiled.tiles import Tiles
 from histerr.simulation.speed import step_seconds
 

@@ -63,5 +63,9 @@ def write_files_named_in(text):
     for name, lines in FILES.items():
         if re.search(rf"(?<![\w.]){re.escape(name)}", text):
             Path(name).write_text("".join(f"{line}\n" for line in lines()), encoding="utf-8")
+    if "runs/*.dat" in text:
+        Path("runs").mkdir()
+        for T in 2.2, 2.4, 2.6:
+            Path(f"runs/T{T}.dat").write_text("".join(f"{line}\n" for line in _ising(T)), encoding="utf-8")
     if "results/tables" in text:
         shutil.copytree(REPOSITORY / "results" / "tables", "results/tables")

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import chdir, redirect_stdout
+from glob import glob
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -57,6 +58,7 @@ def _shell(code, names):
 
 
 def _histerr(arguments):
+    arguments = [name for word in arguments for name in sorted(glob(word)) or [word]]
     assert main(arguments) == 0, arguments
 
 

@@ -4,6 +4,9 @@
 """
 
 import re
+import shutil
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +17,7 @@ from manual import blocks, run_page
 from projects import REPOSITORY
 from written_files import assert_holds
 
-PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
+PAGES = [*sorted(REPOSITORY.glob("*.md")), *sorted(REPOSITORY.glob("docs/*.md"))]
 
 
 def rows(result, name):
@@ -40,11 +43,12 @@ def the_tutorial_agrees_with_the_exact_solution(names):
     assert rows(names["result"], "order_parameter").trusted.any()
 
 
-def the_binder_tutorial_finds_the_critical_temperature(names):
+def the_binder_tutorial_finds_Tc_and_nu(names):
     found, peak, T = names["x"], names["peak"], np.linspace(2.27, 2.29, 201)
     assert T[np.argmax(Density(*log_density(64, 2.27, 2.29)).specific_heat(T))] == pytest.approx(2.2817)
     assert abs(peak.T - 2.2817) < peak.high - peak.low
     assert abs(found.T - 2.269185) < found.high - found.low < 0.002
+    assert abs(names["nu"].mean() - 1) < 4 * names["nu"].std() < 0.1
 
 
 def the_recipes_give_the_exact_results(names):
@@ -66,7 +70,7 @@ def the_references_examples_hold(names):
 CHECKS = {
     "README.md": the_readmes_five_lines_give_the_exact_energy,
     "tutorial.md": the_tutorial_agrees_with_the_exact_solution,
-    "tutorial-binder.md": the_binder_tutorial_finds_the_critical_temperature,
+    "tutorial-binder.md": the_binder_tutorial_finds_Tc_and_nu,
     "your-own-data.md": the_recipes_give_the_exact_results,
     "python.md": the_references_examples_hold,
 }
@@ -80,7 +84,7 @@ def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
         CHECKS[page.name](names)
     if page in TUTORIALS:
         shown = re.findall(r"\]\(figures/(.*)\)", page.read_text(encoding="utf-8"))
-        assert [path.name for path in tmp_path.iterdir()] == shown
+        assert [path.name for path in tmp_path.glob("*.png")] == shown
 
 
 def test_every_check_has_its_page():
@@ -102,4 +106,7 @@ def test_links_and_their_headings_exist(page):
 
 if __name__ == "__main__":
     for tutorial in TUTORIALS:
-        run_page(tutorial, REPOSITORY / "docs" / "figures")
+        with tempfile.TemporaryDirectory() as folder:
+            run_page(tutorial, folder)
+            for figure in Path(folder).glob("*.png"):
+                shutil.copy(figure, REPOSITORY / "docs" / "figures")

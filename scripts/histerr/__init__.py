@@ -2,6 +2,10 @@
 
 After M. E. J. Newman and R. G. Palmer, "Error estimation in the histogram Monte Carlo method",
 arXiv:cond-mat/9804306. Equation numbers throughout the package are that paper's.
+
+Start with `help(histerr.reweight)`. The examples take `histerr` and `np` to be imported. In those of the
+results, `energy` is a run at T0 = 1 of a system with U = 100 T, and `hotter` is one at 1.2. `result` is the
+first reweighted, and `joined` is the two joined.
 """
 
 from importlib import import_module
@@ -19,7 +23,7 @@ if TYPE_CHECKING:
     from histerr.simulation.sample_files import load_runs
     from histerr.simulator import simulate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "HisterrError",
     "JoinResult",

@@ -6,9 +6,8 @@ from typing import Any, Self
 class HisterrError(ValueError):
     """Input that cannot be used. The message names the cause and the fix, and is shown as it is."""
 
-    retry: tuple[
-        tuple[str, Any], ...
-    ] = ()  # the options of `read` that would get past it, where they are known
+    # The options of `read` that would get past it, where they are known
+    retry: tuple[tuple[str, Any], ...] = ()
 
     def cured_by(self, **retry: Any) -> Self:
         self.retry = tuple(retry.items())

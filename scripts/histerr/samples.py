@@ -97,7 +97,11 @@ class Samples:
     _in_beta: bool = False  # the temperatures were given as 1 / kT, and results are shown so
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each sample, in the order of `result.weights`. Runs count from 1; energies are totals."""
+        """Returns a DataFrame with a row for each sample, in the order of `result.weights`.
+
+        It has the `run`, counted from 1, its `T0`, the total `energy` and the observables, and any
+        `order_parameter`, `counts` or `log_p`. `help(histerr.read)` has an example.
+        """
         frames = []
         for record, numbers in zip(self._records, run_numbers(self._records), strict=True):
             run = np.repeat(numbers, np.diff(record.bounds).ravel())

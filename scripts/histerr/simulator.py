@@ -40,13 +40,26 @@ def simulate(
 ) -> Runs:
     """Simulate `n_seeds` independent runs of `n_samples` samples each.
 
-    `lattice` is a name, or a unit cell such as {"bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}.
-    `T` defaults to the critical temperature. Where that is not known, it is first found as the workflow finds
-    it, in up to a minute. `states` is q for the Potts model. A pilot finds the burn-in and, unless `stride`
-    gives the steps between samples, a stride that makes them independent.
+    They are the same as the workflow's. A run's samples depend on `seed` and its number, never on `n_seeds`
+    or the CPU.
 
-    A run's samples depend on `seed` and its number, never on `n_seeds` or the CPU. The lanes compute 512
-    runs at a time, so for a few runs `engine="tiles"` is much quicker.
+    Args:
+        model, states: "ising", or "potts" with so many states.
+        lattice: A name, or a unit cell such as `{"bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}`.
+        size: The unit cells along each side.
+        T: The temperature. By default T_c, which takes up to a minute to find where it is not known.
+        n_samples, n_seeds, seed: The samples in a run, the number of runs, and the random seed of them all.
+        stride, max_stride: The steps between samples. By default a short trial run finds a stride that makes
+            them independent, which may be at most `max_stride`.
+        engine: "auto", "lanes", "tiles" or "scalar". The lanes compute 512 runs at a time, so for a few runs
+            "tiles" is much quicker.
+
+    Returns:
+        The runs, for `reweight`. Their `energy` and `magnetization` are totals, with the shape (runs,
+        samples). Their `T`, `stride` and `burn_in` say how they were sampled.
+
+    >>> histerr.simulate(size=8, T=2.3, n_samples=100, n_seeds=2, engine="scalar").energy.shape
+    (2, 100)
     """
     system = System(model, lattice, size, states)
     engine = choose_engine(system, engine)

@@ -88,7 +88,7 @@ def faulty_join(rng):
     T0 = 1.1 ** np.arange(6)
     runs = [rng.gamma(100, T, 1000) for T in T0]
     found = []
-    for wrong_by, rows in (0, 12), (0, 20), (5, 12), (10, 20), (6, 68), (10, 68), (14, 68):
+    for wrong_by, rows in (0, 12), (0, 20), (10, 20), *((5, rows) for rows in range(50, 74, 2)):
         runs[0] = np.repeat(rng.gamma(100, size=rows), 20) + wrong_by
         found += numbers(join(runs, T0, T0[1:4], {"x": [np.ones(20 * rows), *runs[1:]]}, discard=0))
     return found

@@ -58,27 +58,32 @@ def read(
 
     A column is a name, or a number counted from 1. The options are those of the command.
 
-    files: the name of a file, or a list of names.
-    T0, beta0: the temperature of each run, or its 1 / kT. By default as the files state, or else as their
-        names do with a label, such as "T=2.3". With "from-name", a bare number in each name serves too.
-    temperature: the column that has each row's temperature.
-    units: "reduced", "kJ/mol", "kcal/mol", "eV" or "K". By default, as the files state, or else reduced.
-    sites: the energy and the order parameter are per site, of so many.
-    discard: rows to drop from the start of each run. By default a transient is looked for.
-    chains: so many chains take turns, row by row.
-    counts, tau: the column of a histogram's numbers of samples, and the correlation time of those.
-    energy: the column of the energy, or a column for each T0.
-    terms: pairs (factor, column) whose sum is the energy, as in E + pV.
-    bias: the columns of bias potentials to undo.
-    assume_boltzmann: trust the weight even where the files speak against it.
-    observables: more columns to average.
-    order_parameter: the column M, for the mean of |M|, the susceptibility and the Binder cumulant. Several
-        columns are the components of a vector, and M is its length.
+    Args:
+        files: The name of a file, or a list of names.
+        T0, beta0: The temperature of each run, or its 1 / kT. By default as the files state, or else as their
+            names do with a label, such as "T=2.3". With "from-name", a bare number in each name serves too.
+        temperature: The column that has each row's temperature.
+        units: "reduced", "kJ/mol", "kcal/mol", "eV" or "K". By default, as the files state, or else reduced.
+        sites: The energy and the order parameter are per site, of so many.
+        discard: Rows to drop from the start of each run. By default a transient is looked for.
+        chains: So many chains take turns, row by row.
+        counts, tau: The column of a histogram's numbers of samples, and the correlation time of those.
+        energy: The column of the energy, or a column for each T0.
+        terms: Pairs (factor, column) whose sum is the energy, as in E + pV.
+        bias: The columns of bias potentials to undo.
+        assume_boltzmann: Trust the weight even where the files speak against it.
+        observables: More columns to average.
+        order_parameter: The column M, for the mean of |M|, the susceptibility and the Binder cumulant.
+            Several columns are the components of a vector, and M is its length.
 
-    Returns the runs as `Samples`. Raises HisterrError for input that cannot be used. Where the options that
-    would mend it are known, the message ends in "Try again with:" and all the options of the next call.
+    Returns:
+        The runs as `Samples`.
 
-    >>> import histerr, pathlib, tempfile
+    Raises:
+        HisterrError: For input that cannot be used. Where the options that would mend it are known, the
+            message ends in "Try again with:" and all the options of the next call.
+
+    >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "ising_T=2.3.csv")
     ...     _ = path.write_text("step,E\\n1,-92\\n2,-84\\n3,-100\\n")

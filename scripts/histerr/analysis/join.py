@@ -56,16 +56,27 @@ def join(
 ) -> JoinResult:
     """Join runs made at the temperatures `T0`, reweight them to `T`, and say where they can be trusted.
 
-    energies: a series of total energies for each run, of any lengths. For parallel tempering, a series for
-        each temperature, all starting at the same step. Or what `read` or `simulate` returns.
-    T0, beta0: the temperature of each run, or its 1 / kT, in any order. Several runs may share one.
-    T, beta: one target or several. By default, a grid through the runs and a little past the trusted ends.
-    observables: other series to average, as a dict with a list of series for each name.
-    order_parameter: a series of the total M for each run.
-    counts: for histograms, the numbers of samples at each run's energies.
-    discard, tau: one number for all runs, or one for each.
+    In place of each series, give a list with a series for each run, an array with a row for each, or a
+    DataFrame with a column for each.
 
-    The other arguments are those of `reweight`. Raises HisterrError for input that cannot be used.
+    Args:
+        energies: The total energies of each run, of any lengths. For parallel tempering, a series for each
+            temperature, all starting at the same step. Or what `read` or `simulate` returns.
+        T0, beta0: The temperature of each run, or its 1 / kT, in any order. Several runs may share one.
+        observables, order_parameter, counts: As for `reweight`, with a series for each run.
+        discard, tau: As for `reweight`: one number for all runs, or one for each.
+        T, beta, scaling, derived, assume_boltzmann, k_B, sites, chains: As for `reweight`.
+
+    Returns:
+        A `JoinResult`, even if there is only one temperature.
+
+    Raises:
+        HisterrError: For input that cannot be used.
+
+    >>> rng = np.random.default_rng(0)
+    >>> joined = histerr.join([rng.gamma(100, T, 4000) for T in (1, 1.2)], T0=[1, 1.2], T=1.1)
+    >>> joined.table.query("observable == 'energy'").value.round().item()
+    110.0
     """
     of_arrays = {"T0": T0, "observables": observables, "order_parameter": order_parameter, "counts": counts}
     of_arrays |= {"k_B": k_B, "sites": sites, "chains": chains}

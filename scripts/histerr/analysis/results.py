@@ -89,8 +89,28 @@ class AnyResult:
     def table(self) -> pd.DataFrame:
         """A DataFrame with a row for each target and observable.
 
-        Its columns are `T`, `observable`, `value`, `error`, `low`, `high`, `trusted`, `uncorrected`,
-        `ratio_bias` and `finite_sample_error`. Quote the 95% interval, `low` to `high`, if it is `trusted`.
+        Columns:
+            T, h: The target. `h` is there only with `magnetization`.
+            observable: A name of yours, or one of those below.
+            value: The estimate, which is `uncorrected` minus `ratio_bias`.
+            error: The usual standard error, with autocorrelation. Away from the runs it is too small.
+            low, high: The 95% interval, which is the thing to quote. An untrusted row may have none.
+            trusted: Whether the interval can be believed.
+            uncorrected: The plain reweighted average.
+            ratio_bias: By how much that ratio of two noisy sums exceeds the truth, on average. It is 0 for
+                several temperatures.
+            finite_sample_error: The predicted systematic error: the truth minus what `uncorrected` gives on
+                average. It includes the ratio bias, and is 0 between overlapping runs.
+
+        Observables:
+            energy, specific_heat: U and dU/dT, of the whole system.
+            order_parameter: ⟨|M|⟩.
+            susceptibility: (⟨M²⟩ − ⟨|M|⟩²) / kT.
+            binder: 1 − ⟨M⁴⟩ / 3⟨M²⟩².
+            dlog_m, dlog_m2, dbinder: With `scaling`, the derivatives by β of ln⟨|M|⟩, ln⟨M²⟩ and `binder`.
+            energy_cumulant: With `scaling`, 1 − ⟨E⁴⟩ / 3⟨E²⟩².
+            free_energy: In a join, F / kT less its value at the first run's temperature. It is trusted only
+                where a chain of overlapping runs leads back there.
         """
         return self.at(self._grid if self._parts.asked is None else self._parts.asked)
 
@@ -121,14 +141,14 @@ class AnyResult:
         return tabulate(self._source.targets(self._temperatures(T, beta)), self._parts.quantities)
 
     def replicas(self, name: str, T: ArrayLike | None = None, *, beta: ArrayLike | None = None) -> Floats:
-        """Returns the observable `name` in each replica, as an array with the shape (replicas, temperatures).
+        """Returns the observable `name` at each `T` or `beta`, with the shape (replicas, temperatures).
 
         Row i is the same replica in every call, so the spread of any function of the columns is its error.
         The replicas of two results are independent. A column is NaN where the table has no interval.
 
         >>> U = result.replicas("energy", [0.98, 1.02])
         >>> print(f"dU/dT = {np.mean(np.diff(U) / 0.04):.0f} +- {np.std(np.diff(U) / 0.04):.0f}")
-        dU/dT = 100 +- 2
+        dU/dT = 102 +- 2
         """
         return self._curve(name).handed_out(self._temperatures(T, beta))
 
@@ -149,7 +169,8 @@ class AnyResult:
         """Returns the probability at `T` that the series `of` lies in each bin, as a DataFrame.
 
         `bins` is their number, or their edges. The columns are the edges `left` and `right`, the probability
-        as `value`, and `error`, `low`, `high` and `trusted`.
+        as `value`, and `error`, `low`, `high` and `trusted`. Evenly spaced levels are shared out equally,
+        which may make fewer bins. A bin with fewer than about 20 independent samples is not trusted.
 
         >>> print(result.histogram(1.02, bins=[0, 102, 200]).value.round(1).tolist())
         [0.5, 0.5]
@@ -331,7 +352,7 @@ class Result(AnyResult):
         return temperatures.tolerated_range(self._run, validation.positive("tolerance", tolerance))
 
     def advice(self, T: float) -> Advice:
-        """Returns what it would take to trust the energy at `T`, as an `Advice`.
+        """Returns two ways to reach `T`: the `samples` that this run would need, or the `T0` of a new one.
 
         It is (inf, nan) if the weight is in doubt, and there is none for a biased run.
 
@@ -360,9 +381,9 @@ class JoinResult(AnyResult):
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A DataFrame with a row for each array, simulation, or file and temperature.
+        """A DataFrame of the `T0`, `samples`, `discarded`, `tau` and `sigma` of each run.
 
-        Its columns are `T0`, `samples`, `discarded`, `tau` and `sigma`. Rows at one T0 share the last two.
+        A run is an array, a simulation, or a file's rows at one T0. Runs at one T0 share the last two.
         """
         runs = self._joined.runs
         rows = [
@@ -398,10 +419,10 @@ class JoinResult(AnyResult):
 
     @cached_property
     def neighbours(self) -> pd.DataFrame:
-        """A DataFrame of adjacent temperatures, `T_low` and `T_high`.
+        """A DataFrame of adjacent temperatures, `T_low` and `T_high`, with the independent samples `shared`,
+        the `factor` that they measure on the energy, its `factor_error`, and whether that is a `mismatch`.
 
-        It has the independent samples `shared`, the `factor` that the pair measures on the energy with its
-        `factor_error`, and whether that is a `mismatch`. With too little overlap the factor has no error.
+        With too little overlap the factor is rough, and has no error.
         """
         return self._joined.neighbours()
 
@@ -423,7 +444,7 @@ class JoinResult(AnyResult):
         return self._spread_over_rows(self._joined.weights(validation.positive("T", T)))
 
     def advice(self, T: float) -> Advice:
-        """Returns what it would take for the nearest run to reach `T`, as an `Advice`.
+        """Returns two ways to reach `T`: the `samples` that the nearest run would need, or a new `T0`.
 
         >>> 1.2 < joined.advice(1.8).T0 < 1.8
         True

@@ -93,33 +93,48 @@ def reweight(
 ) -> Result | JoinResult:
     """Reweight runs to the temperatures `T`, and say how far the results can be trusted.
 
-    energy: what `read` or `simulate` returns, or a list of those; runs at several temperatures are joined.
-        Or the total energy of each sample, in the order drawn. For NPT data, that is the enthalpy.
-    T, beta: one target or several, as T or as 1 / kT. By default, a grid that spans the trusted range.
-    observables: other series to average, as a dict or a DataFrame.
-    discard: rows to drop from the start of each run. By default a transient is looked for.
-    tau: the correlation time of a histogram's samples, 1/2 + rho(1) + rho(2) + ..., which is 0.5 if they
-        are independent. A histogram is not trusted without it.
-    assume_boltzmann: trust the weight exp(-E / kT0) even where the data speak against it.
-    order_parameter: the total M of each sample. It adds the mean of |M|, the susceptibility and the Binder
-        cumulant to the table.
-    scaling: add the rows that a finite-size-scaling study needs: `energy_cumulant` and, with an order
-        parameter, the derivatives by beta `dlog_m`, `dlog_m2` and `dbinder`.
-    derived: functions of averages, as a dict such as {"ratio": lambda mean, T: mean["a"] / mean["b"]}.
-    magnetization, h0, h: reweight from the field h0 to each h, at each T (by default T0 alone). `energy`
-        includes the term -h0 * magnetization.
+    A *series* has one value for each sample. It may be a list, an array or a pandas object, whose index is
+    ignored. The arguments from `T0` on describe an array of energies, and go with nothing else.
 
-    These describe an array of energies:
+    Args:
+        energy: What `read`, `simulate` or `load_runs` returns, or a list of those. Runs at several
+            temperatures are joined. Or a series of at least 10 total energies, in the order drawn.
+        T, beta: One target or several, as T or as 1 / kT. By default, a grid a little past the trusted range.
+        observables: Other series to average, as a dict, a DataFrame or a named Series.
+        order_parameter: The total M of each sample, or its components with the shape (samples, components).
+            It adds rows to the table, and makes every interval safer below T_c. Simulated runs bring theirs.
+        scaling: Whether to add the rows that a finite-size-scaling study needs.
+        derived: Functions of averages, such as `{"ratio": lambda mean, T: mean["a"] / mean["b"]}`.
+        discard: Rows to drop from the start of each run. By default, the rows that are found to come before
+            equilibrium. None are dropped from simulated runs.
+        tau: The correlation time of a histogram's samples, which is 0.5 if they are independent.
+        assume_boltzmann: Whether to trust the weight exp(-E / kT0) even where the data speak against it.
+        magnetization, h0, h: Reweight from the field `h0` to each `h`, at each `T`, which is now `T0` by
+            default. The energy must include the term -h0 M, where M is `magnetization`. The table's energy
+            includes the -h M of its own row. This needs runs at one temperature.
+        T0, beta0: The temperature of the run, or its 1 / kT.
+        k_B: Boltzmann's constant, in your unit of energy per unit of temperature. By default 1. A `T0` of 50
+            or more may be in kelvin, so it is trusted only if you give `k_B`.
+        sites: The energy, the order parameter and the magnetization are per site, of so many.
+        chains: So many chains take turns, row by row.
+        run_starts: The index at which each run begins, if several lie end to end.
+        counts: The rows are a histogram, with these numbers of samples.
+        log_p: The logarithm of the weight with which each sample was drawn, up to a constant. With a bias V
+            it is `-(energy + V) / (k_B * T0)`. For a multicanonical run it is `-log_g(energy)`, and `T0` is
+            any temperature that the run covers.
 
-    T0, beta0: the temperature of the run, or its 1 / kT.
-    k_B: Boltzmann's constant, in the unit of the energy over that of T. By default 1, for T0 below 50.
-    sites: the energy, the order parameter and the magnetization are per site, of so many.
-    chains: so many chains take turns, row by row.
-    run_starts: the index at which each run begins, if several runs at T0 lie end to end.
-    log_p: for samples not drawn with Boltzmann weights, the logarithm of the weight p of each (Equation 1).
-    counts: for a histogram, the number of samples that each row stands for.
+    Returns:
+        A `Result`, or a `JoinResult` if the runs differ in temperature.
 
-    Raises HisterrError for input that cannot be used.
+    Raises:
+        HisterrError: For input that cannot be used.
+
+    >>> energy = np.random.default_rng(0).gamma(100, size=4000)  # a run at T0 = 1, of a system with U = 100 T
+    >>> result = histerr.reweight(energy, T0=1, T=[1.05, 1.6])
+    >>> result.table.query("observable == 'energy'")[["T", "low", "high", "trusted"]].round(2)
+          T     low    high  trusted
+    0  1.05  104.78  105.62     True
+    2  1.60     NaN     NaN    False
     """
     of_array: dict[str, Any] = {"k_B": k_B, "sites": sites, "chains": chains, "run_starts": run_starts}
     of_array |= {"log_p": log_p, "counts": counts}

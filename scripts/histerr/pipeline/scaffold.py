@@ -31,7 +31,11 @@ rule default:
 
 
 def snakefile() -> str:
-    """The path of the workflow's Snakefile, for another Snakefile to include."""
+    """Return the path of the workflow's Snakefile, for `include:` in a Snakefile of your own.
+
+    >>> histerr.snakefile().endswith("Snakefile")
+    True
+    """
     return str(PROJECT / "Snakefile")
 
 

@@ -28,22 +28,27 @@ class Runs:
 
     @cached_property
     def energy(self) -> Array:
+        """The total energy of each sample."""
         return self.plan.system.energy(self.broken)
 
     @cached_property
     def magnetization(self) -> Array:
+        """The total magnetization of each sample."""
         return self.plan.system.magnetization(self.aligned)
 
     @property
     def T(self) -> float:
+        """The temperature of the runs."""
         return self.plan.T
 
     @property
     def stride(self) -> int:
+        """The steps between samples."""
         return self.plan.stride
 
     @property
     def burn_in(self) -> int:
+        """The steps before the first sample."""
         return self.plan.burn_in
 
 
@@ -99,7 +104,16 @@ def load_plan(path: str | Path) -> SamplingPlan:
 
 
 def load_runs(path: str | Path) -> Runs:
-    """Read one of the workflow's sample files. The archive's checksums catch damage."""
+    """Read the workflow's sample file at `path`, and return its runs as `simulate` does.
+
+    Raises:
+        HisterrError: If the file is damaged, or is in a later format than this version knows.
+
+    >>> from pathlib import Path
+    >>> runs = histerr.load_runs(min(Path("results/samples").rglob("block0.npz")))
+    >>> runs.energy.shape == runs.magnetization.shape
+    True
+    """
     with reading(path), open(path, "rb") as file, np.lib.npyio.NpzFile(file) as stored:
         plan = SamplingPlan.from_json(str(stored["settings"]))
         return Runs(

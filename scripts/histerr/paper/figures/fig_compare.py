@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from histerr.paper.deviations import BRANCHES, Deviations
@@ -94,10 +93,11 @@ def draw(tables: Tables, overlays: bool) -> Figure:
     table, main = tables["compare"], tables["compare"].iloc[0]
     systems, handles = table.groupby("folder", sort=False), []
     sized = table[table.groupby("series")["size"].transform("nunique") > 1]
+    page: Any
     figure: Any
     page = figure = new_figure(TWO_PANELS[0], 4.0 + 0.1 * len(systems) + 2.6 * bool(len(sized)))
     if len(sized):
-        figure, below = np.ravel(page.subfigures(2, height_ratios=(page.get_figheight() - 2.6, 2.6)))
+        figure, below = page.subfigures(2, height_ratios=(page.get_figheight() - 2.6, 2.6))
         _draw_against_size(below.subplots(), sized)
     plain, scaled = figure.subplots(1, 2)
     # Six colours and five markers do not repeat a pair within thirty systems.
