@@ -67,6 +67,13 @@ def test_a_labelled_temperature_and_the_total_need_no_option(follow, name):
     assert "T0 from the names" in output and abs(float(factor) - 1) < 4 * float(error) < 0.3
 
 
+def test_a_missing_total_is_named_and_does_not_make_the_energy_ambiguous(follow):
+    E = draws(2.3)[0]
+    name = write("T=2.3.dat", np.r_[np.nan, E[1:]], E / 100, header="energy energy_per_spin")
+    with pytest.raises(histerr.HisterrError, match=r"line 2, column 1 \(energy\)"):
+        histerr.read(name)
+
+
 def test_a_beta_in_the_name_gives_beta_in_every_message(follow):
     files = [write(f"beta={b}/E.dat", draws(1 / b)[0]) for b in (0.25, 0.6)]
     (output,) = follow(files, "--peak specific_heat")

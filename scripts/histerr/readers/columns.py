@@ -197,11 +197,10 @@ class Columns:
 
     def _is_share(self, index: int, whole: int) -> bool:
         """Whether an energy is another one over a number of sites."""
-        name, x, y = self.names[index], self.sample[:, index], self.sample[:, whole]
-        if (
-            not (is_per_site(name) or stem(name) == stem(self.names[whole]))
-            or not y.std() > 1.9 * x.std() > 0
-        ):
+        name, both = self.names[index], self.sample[:, [index, whole]]
+        x, y = both[np.isfinite(both).all(axis=1)].T
+        is_named_so = is_per_site(name) or stem(name) == stem(self.names[whole])
+        if not (is_named_so and len(x) and y.std() > 1.9 * x.std() > 0):
             return False
         return bool(np.std(y - x * (x @ y) / (x @ x)) < 0.05 * y.std())
 
