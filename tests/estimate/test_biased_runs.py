@@ -47,3 +47,10 @@ def test_the_ranges_agree_with_the_table_where_T0_itself_is_not_trusted():
 def test_a_lattices_ground_state_is_no_wall(levels, trusted):
     energy = np.random.default_rng(0).choice(levels, 5000).astype(float)
     assert reweight(energy, 4, 4, log_p=np.zeros(5000)).table.trusted[0] == trusted
+
+
+@pytest.mark.parametrize("seed", range(4))  # rounding decides what would go wrong
+def test_a_target_so_cold_that_one_level_has_all_the_weight_is_refused_quietly(seed):
+    energy = np.random.default_rng(seed).choice([0, *range(4, 60)], 5000).astype(float)
+    table = reweight(energy, 4, np.geomspace(0.001, 0.2, 100), log_p=np.zeros(5000)).table
+    assert not table.trusted[table["T"] < 0.1].any()

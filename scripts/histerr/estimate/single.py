@@ -18,7 +18,7 @@ from histerr.estimate.target import SQUARE, Added, Average, Standardized, Target
 from histerr.stats.weights import beta_shift, normalize, weighted_variance
 
 MOST_SLOTS = 4096
-ROUNDING = 1e-9  # log weights that vary less than this are equal
+ROUNDING = 1e-9  # in sigmas: what varies less than this is constant
 LARGEST_SHIFT = 1e30
 FIELD, UNBIAS = "magnetization", ("unbias",)  # the other terms of a log weight
 EXPONENT = ("exponent",)  # the end on which the weights lean, if that is no end of the energy
@@ -219,7 +219,9 @@ class Run:
         if not self.unbias or shift <= tail.longest.reach(tuning.VARIANCE_MARGIN):
             return False
         energy, weights = averages[ENERGY], normalize(sum(self.tally.log_counts, shift * z))
-        visits = (averages[SQUARE].mean - energy.mean**2) / (slots.variance(energy.influence) or np.inf)
+        if (variance := averages[SQUARE].mean - energy.mean**2) < ROUNDING:  # one level has all the weight
+            return False
+        visits = variance / (slots.variance(energy.influence) or np.inf)
         return trust.covers(weights, self.tally, [x.z for x in (self.energy, self.field) if x], visits)
 
     @cached_property

@@ -142,6 +142,8 @@ def _cut_error(weights: Floats, tally: Tally, z: Floats) -> float:
     far narrower than sigma, so the decay that the last samples show is carried on, if that gives less.
     """
     sigma, top = math.sqrt(weighted_variance(weights, z)), z.max()
+    if not (sigma > 0 and top > weights @ z):  # the last level has all the weight
+        return np.inf
     inner = z < tally.largest(z, np.array([tuning.EDGE_SAMPLES]))[0]
     width = min(top - z.max(where=inner, initial=-np.inf), sigma / 4)
     last, both = (weights[z > top - slabs * width].sum() for slabs in (1, 2))
