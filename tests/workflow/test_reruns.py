@@ -44,6 +44,7 @@ def test_an_edit_to_the_analysis_reruns_it(editable):
 
 
 def test_an_edit_that_no_job_imports_reruns_nothing(editable):
+    editable.run()  # the report names the commit, and this copy has none
     for name in ("cli/__init__.py", "pipeline/progress.py", "simulation/engines/lanes.py"):
         editable.append(f"scripts/histerr/{name}", "# edited\n")
     assert editable.planned() == {}

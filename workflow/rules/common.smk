@@ -55,3 +55,24 @@ def tables(names):
 
 def figures(exhibits, folder, suffixes=("pdf", "png")):
     return [f"{folder}/figures/{exhibit.name}.{suffix}" for exhibit in exhibits for suffix in suffixes]
+
+
+def tables_shown(*exhibits):
+    """A figure is drawn from tables alone."""
+    return tables(name for x in exhibits for name in x.makes + x.shows + x.overlays * study.settings["overlays"])
+
+
+def drawing(*exhibits):
+    settings = ["overlays", *(f"shown.{each.name}" for each in exhibits if each in EXHIBITS)]
+    settings += ["layout"] * (exhibits[0] in PAPER_FIGURES)
+    return recipe("draw.py", settings, exhibits=exhibits, draws=True)
+
+
+def reported(exhibit):
+    """The figure as a PNG, which Snakemake's own report shows."""
+    return report(
+        f"{{out}}/figures/{exhibit.name}.png",
+        caption="../report/caption.rst",
+        category="The paper's figures" if exhibit in PAPER_FIGURES else "Other claims",
+        labels={"figure": exhibit.name, "folder": "{out}"},
+    )

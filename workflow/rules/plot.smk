@@ -3,27 +3,6 @@
 FIGURE_1, FIGURE_2, FIGURE_3 = PAPER_FIGURES
 
 
-def tables_shown(*exhibits):
-    """A figure is drawn from tables alone."""
-    return tables(name for x in exhibits for name in x.makes + x.shows + x.overlays * study.settings["overlays"])
-
-
-def drawing(*exhibits):
-    settings = ["overlays", *(f"shown.{each.name}" for each in exhibits if each in EXHIBITS)]
-    settings += ["layout"] * (exhibits[0] in PAPER_FIGURES)
-    return recipe("draw.py", settings, exhibits=exhibits, draws=True)
-
-
-def reported(exhibit):
-    """The figure as a PNG, which Snakemake's own report shows."""
-    return report(
-        f"{{out}}/figures/{exhibit.name}.png",
-        caption="../report/caption.rst",
-        category="The paper's figures" if exhibit in PAPER_FIGURES else "Other claims",
-        labels={"figure": exhibit.name, "folder": "{out}"},
-    )
-
-
 rule plot_weights:
     """Figure 1: the weights W(E) of one run, at several temperatures."""
     input:
