@@ -64,6 +64,7 @@ def test_a_labelled_temperature_and_the_total_need_no_option(follow, name):
     (output,) = follow(files, "--to 2.3")
     assert_right(output)
     factor, error = re.search(r"Weight tested.*\n.* as (\S+) \+- (\S+),", output).groups()
+    assert "The test passes" in output
     assert "T0 from the names" in output and abs(float(factor) - 1) < 4 * float(error) < 0.3
 
 
@@ -117,6 +118,7 @@ def test_a_factor_that_is_only_measured_is_asked_for_and_a_size_in_the_name_pins
 
     (output,) = follow(folder("runs"), "--to-beta 1.5")
     assert re.search(r"near -1[345]\d: give --term FACTOR 1", output) and "--assume-boltzmann" not in output
+    assert "The test FAILS" in output
     assert_right(follow(folder("12x12"), "--to-beta 1.5")[-1], 1.5, 72 / 1.5 - 144)
 
 
@@ -164,6 +166,21 @@ def test_a_column_is_not_compared_with_itself_or_its_copy(follow):
     action = np.random.default_rng(0).gamma(72, 1 / 1.5, 2000) / 144
     (output,) = follow([write("run.dat", action, action)], "--beta0 1.5 --energy 1 --sites 144 --to-beta 1.6")
     assert_right(output, 1.6, 72 / 1.6)
+
+
+@pytest.mark.parametrize("name", ["S", "action"])
+def test_an_action_may_include_beta(follow, name):
+    files = [write("beta=4.dat", np.random.default_rng(0).gamma(128, size=2000), header=name)]
+    (output,) = follow(files, "--to-beta 4.1")
+    (cured,) = follow(files, "--to-beta 4.1 " + re.search(r"choose it with (.*)\.", output)[1])
+    assert_right(cured, 4.1, 128 / 4.1)
+    assert "Warning" not in cured
+
+
+@pytest.mark.parametrize(("name", "proposals"), [("E_B4.0_K0.55.dat", 0), ("E_L10_K0.55.dat", 1)])
+def test_one_of_several_couplings_is_not_proposed_as_beta(follow, name, proposals):
+    outputs = follow([write(name, draws(1 / 0.55)[0])], "--to-beta 0.54")
+    assert len(outputs) == 1 + proposals and "Give it with --beta0" in outputs[0]
 
 
 def test_each_species_needs_its_term(follow):

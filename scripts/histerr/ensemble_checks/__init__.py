@@ -71,6 +71,7 @@ def examine_file(
     if of_bath and of_bath.fatal and has_unit:  # a conserved energy varies little too
         of_scale = list(scale.doubts(record, series, kept, None))
     of_scale += scale.about_sign(record, series, kept, _if_alone(sigma, all_records))
+    of_scale += scale.about_action(record, series) if _if_alone(sigma, all_records) else []
     of_terms = list(terms.doubts())
     of_terms += [] if any(doubt.fatal for doubt in of_terms) else numbers.about_bias(record, kept)
     return [*stated, *of_scale, *filter(None, [of_bath]), *of_terms, *in_turn]

@@ -45,6 +45,15 @@ def about_sign(
         yield from numbers.about_sign(record, kept, sigma, min(follows, default=0.0))
 
 
+def about_action(record: Record, series: FileSeries) -> Iterator[Doubt]:
+    """For runs at one temperature, which cannot test this."""
+    if stem(series.energy_name) in ("s", "action") and not series.request.terms and record.kT != 1:
+        yield Doubt(
+            "The energy's column is named as an action. That often includes beta, which the energy must not.",
+            f"If it does, choose it with {option('terms', [(record.kT, record.column)])}.",
+        )
+
+
 def _about_name(series: FileSeries) -> Iterator[Doubt]:
     columns, choice = series.table.columns, series.table.choice
     name, label = columns.names[choice.energy], columns.label(choice.energy)

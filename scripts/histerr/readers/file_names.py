@@ -56,7 +56,7 @@ def bare_numbers(paths: Sequence[str]) -> Sequence[Setting]:
     """For each file, the one number with no label that can be its temperature. Empty if there is none."""
     for level in range(FOLDERS + 1):
         names = ["".join(_names(path)[level : level + 1]) for path in paths]
-        rows = [[x for x in _settings(name) if not (x.stated or _OTHER.fullmatch(x.label))] for name in names]
+        rows = list(map(_candidates, names))
         places = list(zip(*rows, strict=True)) if len(set(map(len, rows))) == 1 else []
         decimal = [place for place in places if any(x.decimals for x in place)]
         varying = [place for place in places if len({x.value for x in place}) > 1]
@@ -64,6 +64,14 @@ def bare_numbers(paths: Sequence[str]) -> Sequence[Setting]:
         if found := [place for place in decimal if place in varying] or decimal * is_near or varying:
             return found[0] if len(found) == 1 else ()
     return ()
+
+
+def _candidates(name: str) -> list[Setting]:
+    settings = list(_settings(name))
+    found = [x for x in settings if not (x.stated or _OTHER.fullmatch(x.label))]
+    # Among several couplings, as in "B4.0_K0.55", a letter does not say which one is beta.
+    is_crowded = sum(bool(x.decimals) for x in settings) > 1
+    return [x for x in found if not (is_crowded and x.label in ("E", "K", "t", "U"))]
 
 
 def setting_in(path: str, *labels: str) -> Setting | None:

@@ -15,7 +15,7 @@ from histerr.readers.names import Role
 from histerr.readers.restarts import SHORTEST_RUNS
 from histerr.readers.stages import Departure, Effect, Stage, Stated
 from histerr.readers.table import Table
-from histerr.spelling import option
+from histerr.spelling import option, targets_are_beta
 from histerr.stats.timeseries import correlation_time
 
 FEWEST_ROWS = 10  # at a temperature, for it to count as one of the file's
@@ -74,8 +74,9 @@ class Temperatures:
             causes = [f"In its last run, {departure.sign}." for departure in spoilers]
             if not causes and self.measured is not None:
                 causes = [f"The measured one is near {np.nanmedian(self.measured):.4g}."]
+            scale = option("beta0" if targets_are_beta() else "T0")
             raise NoTemperature(
-                " ".join([f"the file states no set temperature. Give it with {option('T0')}.", *causes])
+                " ".join([f"the file states no set temperature. Give it with {scale}.", *causes])
             )
         runs = [self.pick(T) for T in sorted({stated.temperature(self.k_B) for stated in self.stated})]
         runs = [run for run in runs if run.rows.sum() >= FEWEST_ROWS] or runs[-1:]

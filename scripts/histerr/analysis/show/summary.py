@@ -123,7 +123,9 @@ def _about_weight(found: Findings) -> Iterator[Part]:
     if test.tested:
         places = _places(test.factor_error)
         factor = f"{test.factor:.{places}f} +- {test.factor_error:.{places}f}"
-        yield f"  Overlapping runs measure the factor on E as {factor}, and 1 is right."
+        assert found.neighbours is not None
+        outcome = "FAILS" if found.neighbours["mismatch"].any() else "passes"
+        yield f"  Overlapping runs measure the factor on E as {factor}, against 1. The test {outcome}."
     elif math.isfinite(test.T0):
         places = _places(np.abs(axis.convert(test.T0) - axis.convert(np.array(found.T0))))
         which = "Another" if len(found.T0) > 1 else "A second"
@@ -167,7 +169,7 @@ def _warnings(found: Findings) -> Iterator[Part]:
     for notice, following in zip_longest(notices, notices[1:]):  # a cure that two share is given once
         is_shared = following and following.doubt.advice == notice.doubt.advice
         yield Notice(notice.label, notice.doubt._replace(cure="", vouch="")) if is_shared else notice
-    open_faults = [*verdict.against_weight, *(doubt for doubt in verdict.others if doubt.asks_scale)]
+    open_faults = [*verdict.against_weight, *(x for x in verdict.others if x.asks_scale and x.fatal)]
     if len(open_faults) == 1 and not any(x.vouch or x.retry or x.asks_scale for x in open_faults):
         yield f"If you know that the weight assumed is right, give {option('assume_boltzmann', True)}."
 
