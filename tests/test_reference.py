@@ -5,6 +5,7 @@
 
 import doctest
 import inspect
+import pydoc
 import re
 import tarfile
 from contextlib import chdir
@@ -102,6 +103,12 @@ def test_a_function_says_what_it_takes_and_returns(name):
         x for x in arguments(CALLABLE[name]) if not re.search(rf"`{x}`|^    .*\b{x}[,:]", text, re.M)
     ] == []
     assert re.search("[Rr]eturn", text)
+
+
+@pytest.mark.parametrize("name", ["Result", "JoinResult", "Samples", "reweight", "join", "read"])
+def test_help_shows_nothing_private_and_no_alias_spelled_out(name):
+    text = pydoc.plain(pydoc.render_doc(getattr(histerr, name)))
+    assert re.findall(r"[ .(]_[a-zA-Z]\w+", text) == []
 
 
 @pytest.fixture(scope="module")

@@ -89,12 +89,12 @@ class Record:
         return options(terms=[(factor, self.column)])
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Samples:
     """Runs with their temperatures, as `read` returns them and `reweight` takes them."""
 
-    _records: tuple[Record, ...]
-    _in_beta: bool = False  # the temperatures were given as 1 / kT, and results are shown so
+    def __init__(self, records: tuple[Record, ...], in_beta: bool = False) -> None:
+        """For histerr's own use. With `in_beta`, the temperatures were given as 1 / kT, and are shown so."""
+        self._records, self._in_beta = records, in_beta
 
     def to_frame(self) -> pd.DataFrame:
         """Returns a DataFrame with a row for each sample, in the order of `result.weights`.

@@ -14,16 +14,16 @@ OPENING = 10_000  # rows in which they are looked for
 ROUNDING = 0.01  # of the mean step, by which a copy with fewer digits may differ
 
 
-class Place(NamedTuple):
+class RunAddress(NamedTuple):
     record: int  # counted from 0
     number: int  # of the run, as messages count it
     values: Floats
 
 
-def copies(records: Sequence[Record]) -> Iterator[tuple[Place, Place]]:
+def copies(records: Sequence[Record]) -> Iterator[tuple[RunAddress, RunAddress]]:
     """Each run that is all, the start or the end of another, and that other run."""
     runs = [
-        Place(i, number, record.energy[start:stop] if record.counts is None else record.counts)
+        RunAddress(i, number, record.energy[start:stop] if record.counts is None else record.counts)
         for i, (record, numbers) in enumerate(zip(records, run_numbers(records), strict=True))
         # The runs of one simulation have their own seeds.
         for number, (start, stop) in zip(
@@ -31,7 +31,7 @@ def copies(records: Sequence[Record]) -> Iterator[tuple[Place, Place]]:
         )
     ]
     runs.sort(key=lambda run: -len(run.values))
-    originals: defaultdict[tuple[int, bytes], list[Place]] = defaultdict(list)
+    originals: defaultdict[tuple[int, bytes], list[RunAddress]] = defaultdict(list)
     for run in runs if len(runs) > 1 else []:
         for way in (1, -1):
             values = run.values[::way]

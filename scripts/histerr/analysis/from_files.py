@@ -1,5 +1,7 @@
 """`histerr.read`: files as `Samples`. Nothing else in the analysis sees what a reader returns."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -121,7 +123,7 @@ def _read(paths: list[str], given: dict[str, Any]) -> Samples:
     records = _without_copies(settled(records, given["discard"], given["tau"], given["assume_boltzmann"]))
     named = [temperature_in(x.source, in_kelvin=False) if x.T0_from_name else None for x in found]
     scales = stated or [x and x.stated for x in named]
-    return Samples(tuple(records), _in_beta=all(x and x.is_beta for x in scales))
+    return Samples(tuple(records), in_beta=all(x and x.is_beta for x in scales))
 
 
 def _request(stated: tuple[Stated, ...], given: dict[str, Any]) -> Request:

@@ -1,5 +1,7 @@
 """`histerr.join`: the averages of runs at several temperatures, with intervals and trusted ranges."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias

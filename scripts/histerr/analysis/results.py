@@ -1,5 +1,7 @@
 """What `reweight` and `join` return, and `crossing`, which compares two of them."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 import os
 from collections.abc import Sequence
 from functools import cached_property
@@ -195,7 +197,7 @@ class AnyResult:
         """
         return as_json.to_dict(self._findings(peaks, tolerance))
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Returns a matplotlib `Figure` of the curves. A `path` that ends in .pdf, .png or .svg saves it too.
 
         >>> len(result.plot().axes)
@@ -309,7 +311,7 @@ class Result(AnyResult):
         """The range by the paper's Equation 19, with a = 1 / sigma and b = 0."""
         return temperatures.paper_ranges(self._run)[1]
 
-    def _fields(self, h: Any) -> Floats:
+    def _target_fields(self, h: Any) -> Floats:
         return np.array(self._parts.h or [self._parts.h0]) if h is None else check_fields(self._run, h)
 
     def at(
@@ -322,7 +324,7 @@ class Result(AnyResult):
         >>> result.at(beta=1 / 1.02).query("observable == 'energy'").value.round().item()
         102.0
         """
-        T, h, quantities = self._temperatures(T, beta), self._fields(h), self._parts.quantities
+        T, h, quantities = self._temperatures(T, beta), self._target_fields(h), self._parts.quantities
         T, h = np.tile(T, len(h)), np.repeat(h, len(T))
         table = tabulate(self._source.targets(T, h - self._parts.h0), quantities)
         if self._run.field:
@@ -335,7 +337,7 @@ class Result(AnyResult):
         >>> print(round(result.weights(1.02) @ energy))
         102
         """
-        if len(fields := self._fields(h)) > 1:
+        if len(fields := self._target_fields(h)) > 1:
             raise OptionError(f"Weights are for one field, and there are {len(fields)}. Choose one with h.")
         return self._spread_over_rows(
             self._run.weights(validation.positive("T", T), fields[0] - self._parts.h0)

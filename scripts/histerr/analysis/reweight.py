@@ -1,5 +1,7 @@
 """`histerr.reweight`: averages at other temperatures, with intervals and a verdict."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypedDict, Unpack, overload
 

@@ -102,7 +102,7 @@ class Recipe:
         return Task(*self.given(study), list(self.exhibits), list(self.code), inputs, outputs)
 
 
-class Step(NamedTuple):
+class RuleUse(NamedTuple):
     """A rule, for the study in one folder."""
 
     recipe: Recipe
@@ -134,20 +134,20 @@ class Recipes:
         return Recipe(self, script, settings, runs, exhibits, draws)
 
     @cached_property
-    def steps(self) -> dict[tuple[Recipe, str], Step]:
+    def steps(self) -> dict[tuple[Recipe, str], RuleUse]:
         def placed(paths: list[str], folder: str) -> list[str]:
             """Snakemake has added its constraint to the wildcard {out}."""
             return [folder + path.rpartition("}")[2] if path.startswith("{out") else path for path in paths]
 
         return {
-            (task, folder): Step(task, folder, placed(inputs, folder), placed(outputs, folder))
+            (task, folder): RuleUse(task, folder, placed(inputs, folder), placed(outputs, folder))
             for task, inputs, outputs in self._read_rules()
             if isinstance(task, Recipe) and task.book is self
             for folder in self.studies
         }
 
     @cached_property
-    def makers(self) -> dict[str, Step]:
+    def makers(self) -> dict[str, RuleUse]:
         return {path: step for step in self.steps.values() for path in step.outputs}
 
     def products(self, paths: Sequence[str]) -> list[Product]:

@@ -92,7 +92,7 @@ def _read_plan(workflow: Any) -> Plan:
     return Plan(jobs, cores, workflow.dryrun, workflow.touch, workflow.persistence.locked)
 
 
-class Supervisor(Protocol):
+class Hooks(Protocol):
     def running(self) -> AbstractContextManager[None]: ...
     def outdated(self) -> Collection[str]: ...
     def planned(self, plan: Plan) -> None: ...
@@ -110,7 +110,7 @@ def _replaced(owner: Any, name: str, replacement: Callable[..., Any]) -> Iterato
 
 
 @_relied_on()
-def supervise(workflow: Any, supervisor: Supervisor) -> None:
+def supervise(workflow: Any, supervisor: Hooks) -> None:
     """Put each run, real or dry, under the supervisor. Listing, linting and the like are not runs.
 
     Snakemake's own `onstart` will not do: it skips modules, and runs that it thinks have nothing to do.

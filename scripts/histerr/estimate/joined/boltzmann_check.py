@@ -27,7 +27,7 @@ class Comparison(NamedTuple):
     mismatch: bool
 
 
-class Fit(NamedTuple):
+class SlopeFit(NamedTuple):
     """One Newton step from a trial slope to the best one."""
 
     step: float
@@ -62,7 +62,7 @@ class Pair:
         self.freedom = max(min(run.above.rows / (12 * run.above.tau - 5) for run in self.runs), 1)
         self.sound = all(run.sound and not run.fault() for run in self.runs)
 
-    def fit(self, slope: float) -> Fit | None:
+    def fit(self, slope: float) -> SlopeFit | None:
         centre = self.means[0]
         if abs(slope) * np.sqrt(self.variances.min()) > FAR_APART:
             return None
@@ -94,7 +94,7 @@ class Pair:
         # least what Boltzmann weights imply, times the inefficiency that the scores show.
         measured = self.timeline.slots.variance(influence)
         variance = max(measured, max(measured / square, 1) / information)
-        return Fit(float(step), np.sqrt(variance), influence)
+        return SlopeFit(float(step), np.sqrt(variance), influence)
 
     def rough(self) -> Comparison:
         """From dU/d(beta) = -sigma^2, which needs no overlap."""
