@@ -53,9 +53,10 @@ def range_rows(tables: Tables) -> Rows:
 
 def one_run_range(row: Any) -> str:
     if row.at_T0 <= row.share:
-        return f"none: {row.at_T0:.0%} even at T₀"
+        is_close = row.share - row.at_T0 < 0.01  # so that it is not rounded up to the share itself
+        return f"none: {row.at_T0:.{is_close:d}%} even at T₀"
     lower, upper = (
-        "beyond the grid" if np.isnan(edge) else "+" * bool(edge > 0) + with_error(float(f"{edge:.2g}"))
+        "beyond the grid" if np.isnan(edge) else f"{edge:+#.2g}".rstrip(".").replace("-", "−")
         for edge in (row.lower, row.upper)
     )
     return lower if lower == upper else f"{lower} to {upper}"
