@@ -2,6 +2,7 @@
 
     python benchmarks/join_speed.py pymbar   # 16 runs of 10^4 rows, side by side
     python benchmarks/join_speed.py large    # 32 runs, 10^7 rows in all
+    python benchmarks/join_speed.py many     # 20 runs of 2000 rows, and then 200
 
 Each joins runs of a system with U = 1000 T, and reweights them to 100 temperatures. Times are CPU times.
 """
@@ -10,6 +11,8 @@ import argparse
 import resource
 import sys
 import time
+import timeit
+from functools import partial
 
 import numpy as np
 
@@ -57,8 +60,15 @@ def large() -> None:
     print(f"of 100 intervals for U, {energy.trusted.sum()} are trusted and {held.sum()} hold the truth")
 
 
+def many() -> None:
+    for runs in (20, 200):
+        given = ladder(runs, 2000)
+        seconds = min(timeit.repeat(partial(join, *given), timer=time.process_time, number=1, repeat=3))
+        print(f"{runs} runs: {seconds:.2f} s")
+
+
 if __name__ == "__main__":
-    cases = {"pymbar": beside_pymbar, "large": large}
+    cases = {"pymbar": beside_pymbar, "large": large, "many": many}
     parser = argparse.ArgumentParser(description="Time histerr.join.")
     parser.add_argument("case", choices=cases)
     cases[parser.parse_args().case]()

@@ -102,6 +102,14 @@ def test_a_peak_at_the_end_of_the_reach_is_not_trusted_and_wrong():
     assert all(("cold end" in peak.why) for peak in peaks if not peak.trusted)
 
 
+def test_a_fall_that_the_missing_tail_explains_is_no_evidence_of_a_peak():
+    """Unlucky runs, which lack their two lowest energies. The replicas alone pass a false peak in a third."""
+    exact, rng = Density(*log_density(32, 1.8, 3.2)), np.random.default_rng(0)
+    runs = rng.choice(exact.energy, (30, 10_000), p=exact.distribution(2.37))
+    peaks = [reweight(E[np.sort(E)[2] <= E], 2.37, 2.37).peak("specific_heat") for E in runs]
+    assert sum(peak.trusted and peak.low > 2.2939 for peak in peaks) <= 6
+
+
 def test_a_peak_is_looked_for_only_at_trusted_temperatures_and_between_the_given_ones():
     result = join(ising([2.15, 2.3, 2.5], 3000), [2.15, 2.3, 2.5], T=2.3)
     whole = result.peak("specific_heat")

@@ -4,7 +4,7 @@ One run in forty shows, at the level of the interval, a peak that is not there. 
 reach, only those runs would be trusted. So that a landmark exists takes more evidence than its interval.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -90,6 +90,16 @@ class Curve:
         each = [Rows(x.target, self.functions).replicas(self.name) for x in rows]  # none is kept in memory
         return np.stack([values[: min(map(len, each))] for values in each], axis=-1)
 
+    def values(self, rows: Sequence[Rows]) -> Floats:
+        return np.array([x[self.name].value for x in rows])
+
+    def uncorrected(self, rows: Sequence[Rows]) -> Floats:
+        return np.array([x[self.name].uncorrected for x in rows])
+
+    def unbent(self, rows: Sequence[Rows]) -> Floats:
+        """The curve less its predicted systematic error, which bends it where the samples give out."""
+        return self.uncorrected(rows) + [x.finite_sample_error(self.name) for x in rows]
+
     def handed_out(self, T: Floats) -> Floats:
         found = np.full((tuning.REPLICAS, len(T)), np.nan)
         for column, target in zip(found.T, self.source.targets(T), strict=True):
@@ -128,11 +138,15 @@ def _nothing_trusted(name: str, reason: str) -> Landmark:
     return _landmark(np.nan, np.nan, f"{name} is not trusted at any temperature searched: {reason}. {cure}")
 
 
-def _evidence(values: Floats, replicas: Floats) -> Floats:
-    """How far each value is from zero, over its distance to the end of its interval. It keeps its sign."""
+def _evidence(values: Floats, unbent: Floats, replicas: Floats) -> Floats:
+    """How far each value is from zero, over its distance to the end of its interval. It keeps its sign.
+
+    Only so much of it counts as is left in `unbent`.
+    """
     low, high = np.transpose([interval(each) for each in np.moveaxis(replicas, -1, 0)])
     with np.errstate(all="ignore"):
-        return np.nan_to_num(values / np.where(values > 0, values - low, high - values).clip(0))
+        left = np.clip(unbent, values.clip(max=0), values.clip(0))
+        return np.nan_to_num(left / np.where(values > 0, values - low, high - values).clip(0))
 
 
 def _about(T: float, low: float, high: float) -> tuple[Floats, int]:
@@ -164,7 +178,7 @@ def find_peak(curve: Curve, between: tuple[float, float]) -> Landmark:
     if not len(grid):
         return _nothing_trusted(name, reason)
     rows = curve.rows(grid)
-    heights = np.array([each[name].uncorrected for each in rows])
+    heights = curve.uncorrected(rows)
     i = first = last = int(np.argmax(heights))
     while first > 0 and stretch[first - 1] == stretch[i] and heights[first - 1] < heights[first]:
         first -= 1
@@ -185,7 +199,8 @@ def find_peak(curve: Curve, between: tuple[float, float]) -> Landmark:
     cell = grid[i - 1] - grid[i], grid[i + 1] - grid[i]
     T = grid[i] + minimize_scalar(depth, bounds=cell, options={"xatol": 1e-6 * np.ptp(cell)}).x
     coarse = curve.replicas(rows)
-    rises = _evidence(np.diff(heights[first : last + 1]), np.diff(coarse[..., first : last + 1]))
+    versions = heights, curve.unbent(rows), coarse
+    rises = _evidence(*(np.diff(x[..., first : last + 1]) for x in versions))
     # A replica's peak lies between the surest rise and the surest fall.
     start, stop = first + int(np.argmax(rises)), first + int(np.argmin(rises)) + 1
     start, stop = max(min(start, i - 2), first), min(max(stop, i + 2), last)
@@ -196,7 +211,7 @@ def find_peak(curve: Curve, between: tuple[float, float]) -> Landmark:
     near = curve.rows(fine)
     curves, top = curve.replicas(near), near[centre][name]
     # The run's own curve takes the same steps, so that their error cancels.
-    place, own = _top(curves), np.array([each[name].uncorrected for each in near])
+    place, own = _top(curves), curve.uncorrected(near)
     where = np.select([colder, hotter], [-np.inf, np.inf], T + (place - _top(own)) * (fine[1] - fine[0]))
     height = _at(curves, place) + top.uncorrected - _at(own, _top(own))
 
@@ -209,7 +224,7 @@ def find_peak(curve: Curve, between: tuple[float, float]) -> Landmark:
         why = f"It does not surely rise after the cold end of the trusted temperatures. {cure(first)}"
     elif -rises.min() < needed or not np.isfinite(interval(where)[1]):
         why = f"It does not surely fall before the hot end of the trusted temperatures. {cure(last)}"
-    elif rivals and _evidence(heights[i] - heights[rivals], coarse[..., [i]] - coarse[..., rivals]).min() < 1:
+    elif rivals and _evidence(*(x[..., [i]] - x[..., rivals] for x in versions)).min() < 1:
         why = "Another peak may be as high. Choose one with `between`, or run longer."
     return _landmark(T, top.value, why, np.array([where, height]), curve.dealt)
 
@@ -230,8 +245,8 @@ def find_crossing(first: Curve, second: Curve | float) -> Landmark:
     if not len(grid):
         return _nothing_trusted(name, reason)
 
-    def difference(T: Any, part: str = "value") -> Floats:
-        own, *other = (np.array([getattr(rows[name], part) for rows in curve.rows(T)]) for curve in curves)
+    def difference(T: Any, of: Callable[[Curve, list[Rows]], Floats] = Curve.values) -> Floats:
+        own, *other = (of(curve, curve.rows(T)) for curve in curves)
         return own - sum(other, level)
 
     def replicas(T: Floats) -> tuple[Floats, Floats]:
@@ -246,7 +261,8 @@ def find_crossing(first: Curve, second: Curve | float) -> Landmark:
         return _landmark(np.nan, np.nan, why)
     # Noise makes close curves cross often. A real crossing lies between points where they clearly differ.
     parts = np.array_split(np.arange(len(grid)), -(-len(grid) // (4 * STEPS)))  # for memory's sake
-    evidence = np.hstack([_evidence(value[k], np.vstack(list(replicas(grid[k])[0]))) for k in parts])
+    unbent = difference(grid, Curve.unbent)
+    evidence = np.hstack([_evidence(value[k], unbent[k], np.vstack([*replicas(grid[k])[0]])) for k in parts])
     flips = [(a, b) for a, b in pairwise(np.flatnonzero(abs(evidence) > 1)) if value[a] * value[b] < 0]
     inside = [(a, b) for a, b in flips if stretch[a] == stretch[b]]
     i = changes[np.argmax(np.abs(np.diff(value) / np.diff(grid))[changes])]
@@ -260,7 +276,7 @@ def find_crossing(first: Curve, second: Curve | float) -> Landmark:
     (a, b), own_stretch = inside[0], np.flatnonzero(stretch == stretch[i])
     low, high = grid[max(a - 1, own_stretch[0])], grid[min(b + 1, own_stretch[-1])]
     fine, _ = _about(T, low, high)
-    (differences, own), plain = replicas(fine), _zero(sign * difference(fine, "uncorrected"))
+    (differences, own), plain = replicas(fine), _zero(sign * difference(fine, Curve.uncorrected))
     place = _zero(sign * differences)
     found = np.array([T + (place - plain) * (fine[1] - fine[0]), _at(own, place)])
     needed = max(trust.evidence_needed(rows.target.support) for rows in at_T)
