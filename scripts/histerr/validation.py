@@ -67,6 +67,17 @@ def temperatures(given: Any, name: str = "T") -> Floats:
     return T
 
 
+def temperature_range(name: str, given: Any) -> tuple[float, float]:
+    """It may start at 0 and end at inf."""
+    try:
+        low, high = sorted(map(float, given))
+    except (TypeError, ValueError):
+        low = high = np.nan
+    if not 0 <= low < high:
+        raise OptionError(f"{name} takes two different temperatures, such as (2.2, 2.4).")
+    return low, high
+
+
 def run_temperatures(T0: Any, beta0: Any, k_B: Any) -> tuple[Any, Any]:
     """T0 and k_B, from either T0 or beta0. Whoever gives beta0 means no kelvin unless they give k_B."""
     if beta0 is None:

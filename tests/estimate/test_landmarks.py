@@ -114,6 +114,7 @@ def test_a_peak_is_looked_for_only_at_trusted_temperatures_and_between_the_given
     result = join(ising([2.15, 2.3, 2.5], 3000), [2.15, 2.3, 2.5], T=2.3)
     whole = result.peak("specific_heat")
     assert result.peak("specific_heat", between=(2.45, 2.2))[:4] == pytest.approx(whole[:4], rel=1e-3)
+    assert result.peak("specific_heat", between=(0, np.inf)) == whole
     assert whole.value_low < HEIGHT < whole.value_high
     beside = result.peak("specific_heat", between=(2.4, 2.5))
     assert beside.T == 2.4 and not beside.trusted and "Widen `between`" in beside.why

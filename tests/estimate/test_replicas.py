@@ -120,3 +120,13 @@ def test_a_histogram_of_a_correlated_chain_covers():
         for E, n in (np.unique(x, return_counts=True) for x in chains)
     )
     assert missed(results, "energy", 0.24 * (25 + 1 / 12)) < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 200)
+
+
+def test_replicas_are_in_the_field_of_the_table():
+    rng = np.random.default_rng(0)
+    energy, M = rng.gamma(100, size=4000), rng.normal(size=4000)
+    one, two = (reweight(energy, 1, magnetization=M, h=h) for h in (0.3, [0.3, -0.3]))
+    for found, h in (one.replicas("magnetization", 1), 0.3), (two.replicas("magnetization", 1, h=-0.3), -0.3):
+        assert abs(found.mean() - h) < 4 * found.std() < 0.1
+    with pytest.raises(ValueError, match="Choose one with h"):
+        two.replicas("magnetization", 1)

@@ -87,6 +87,15 @@ class AnyResult:
             raise OptionError("Give the targets, as T or as beta.")
         return targets
 
+    def _target_fields(self, h: Any) -> Floats:
+        parts = self._parts
+        return np.array(parts.h or [parts.h0]) if h is None else check_fields(parts.runs[0], h)
+
+    def _field_change(self, h: Any) -> float:
+        if len(fields := self._target_fields(h)) > 1:
+            raise OptionError(f"This is for one field, and there are {len(fields)}. Choose one with h.")
+        return fields[0] - self._parts.h0
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """A DataFrame with a row for each target and observable.
@@ -142,30 +151,33 @@ class AnyResult:
         """
         return tabulate(self._source.targets(self._temperatures(T, beta)), self._parts.quantities)
 
-    def replicas(self, name: str, T: ArrayLike | None = None, *, beta: ArrayLike | None = None) -> Floats:
+    def replicas(
+        self, name: str, T: ArrayLike | None = None, *, beta: ArrayLike | None = None, h: float | None = None
+    ) -> Floats:
         """Returns the observable `name` at each `T` or `beta`, with the shape (replicas, temperatures).
 
         Row i is the same replica in every call, so the spread of any function of the columns is its error.
         The replicas of two results are independent. A column is NaN where the table has no interval.
+        If the table has several fields, choose one with `h`.
 
         >>> U = result.replicas("energy", [0.98, 1.02])
         >>> print(f"dU/dT = {np.mean(np.diff(U) / 0.04):.0f} +- {np.std(np.diff(U) / 0.04):.0f}")
         dU/dT = 102 +- 2
         """
-        return self._curve(name).handed_out(self._temperatures(T, beta))
+        T = self._temperatures(T, beta)
+        change = [np.full(len(T), self._field_change(h))] if h is not None or self._parts.h else []
+        return self._curve(name).handed_out(self._source.targets(T, *change))
 
     def peak(self, name: str, between: ArrayLike | None = None) -> Landmark:
         """Returns the highest point of the observable `name` at the trusted temperatures, as a `Landmark`.
 
-        `between` is a pair of temperatures that narrows the search.
+        `between` is a pair of temperatures that narrows the search. Any field is that of the run.
 
         >>> result.peak("energy").trusted  # it only rises
         False
         """
-        ends = [0.0, np.inf] if between is None else sorted(validation.temperatures(between, "between"))
-        if len(ends) != 2 or ends[0] == ends[1]:
-            raise OptionError("between takes two different temperatures, such as (2.2, 2.4).")
-        return find_peak(self._curve(name), (ends[0], ends[1]))
+        ends = (0.0, np.inf) if between is None else validation.temperature_range("between", between)
+        return find_peak(self._curve(name), ends)
 
     def histogram(self, T: float, of: str = "energy", bins: ArrayLike = 40) -> pd.DataFrame:
         """Returns the probability at `T` that the series `of` lies in each bin, as a DataFrame.
@@ -311,9 +323,6 @@ class Result(AnyResult):
         """The range by the paper's Equation 19, with a = 1 / sigma and b = 0."""
         return temperatures.paper_ranges(self._run)[1]
 
-    def _target_fields(self, h: Any) -> Floats:
-        return np.array(self._parts.h or [self._parts.h0]) if h is None else check_fields(self._run, h)
-
     def at(
         self, T: ArrayLike | None = None, h: ArrayLike | None = None, *, beta: ArrayLike | None = None
     ) -> pd.DataFrame:
@@ -337,11 +346,7 @@ class Result(AnyResult):
         >>> print(round(result.weights(1.02) @ energy))
         102
         """
-        if len(fields := self._target_fields(h)) > 1:
-            raise OptionError(f"Weights are for one field, and there are {len(fields)}. Choose one with h.")
-        return self._spread_over_rows(
-            self._run.weights(validation.positive("T", T), fields[0] - self._parts.h0)
-        )
+        return self._spread_over_rows(self._run.weights(validation.positive("T", T), self._field_change(h)))
 
     def range(self, tolerance: float) -> Range:
         """Returns the range in which the energy's `finite_sample_error` is within `tolerance`.

@@ -4,7 +4,7 @@ One run in forty shows, at the level of the interval, a peak that is not there. 
 reach, only those runs would be trusted. So that a landmark exists takes more evidence than its interval.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from histerr.estimate import trust, tuning
 from histerr.estimate.quantities import ENERGY, Quantities
 from histerr.estimate.replicas import interval
 from histerr.estimate.table_rows import Rows
-from histerr.estimate.target import Source
+from histerr.estimate.target import Source, Target
 
 STEPS = 8  # into which a cell of the grid is cut, where it matters
 
@@ -100,12 +100,12 @@ class Curve:
         """The curve less its predicted systematic error, which bends it where the samples give out."""
         return self.uncorrected(rows) + [x.finite_sample_error(self.name) for x in rows]
 
-    def handed_out(self, T: Floats) -> Floats:
-        found = np.full((tuning.REPLICAS, len(T)), np.nan)
-        for column, target in zip(found.T, self.source.targets(T), strict=True):
-            if (rows := Rows(target, self.functions))[self.name].reason in trust.WITH_INTERVAL:
-                column[:] = rows.replicas(self.name)[self.dealt]
-        return found
+    def handed_out(self, targets: Iterable[Target]) -> Floats:
+        name, none = self.name, np.full(tuning.REPLICAS, np.nan)
+        rows = (Rows(target, self.functions) for target in targets)
+        return np.transpose(
+            [x.replicas(name)[self.dealt] if x[name].reason in trust.WITH_INTERVAL else none for x in rows]
+        )
 
 
 def _trusted_grid(curves: Sequence[Curve], between: tuple[float, float]) -> tuple[Floats, Array, str]:
