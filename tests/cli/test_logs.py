@@ -226,6 +226,9 @@ SOUND = {
     "full energy by itself": lammps(f"{MONTE_CARLO}; {WALL}; {COUNTED}; WARNING: Fix gcmc using full_energy"),
     "springs on other atoms": lammps(f"fix 1 gas gcmc 1 0 9 1 7 1 0 1; fix w host spring/self 9; {COUNTED}"),
     "sediment": lammps(f"{SLIT}; fix w all addforce 0 0 -1 every 1; {COUNTED}"),
+    "a box that is opened later": lammps(
+        f"change_box all z delta -1 1 {SLIT} units box; fix w all addforce 0 0 -1; {COUNTED}"
+    ),
     "gravity across a slit": lammps(f"{SLIT}; fix w all gravity 1 spherical 0 -180; {COUNTED}"),
     "a constant through variables": lammps(
         'variable a equal 9; variable T equal "2 * v_a"; variable a equal 5e-1; fix 1 all nve; '

@@ -168,6 +168,7 @@ class Fix:
         elif use := self._unknown_use(periodic):
             yield Departure(Effect.UNKNOWN, f"{self} {use}")
         elif self.style == "hmc" and not re.search("resample (yes|on|true)", " ".join(self.arguments)):
+            # benchmarks/real_runs.md has the measurement.
             sign = f"{self} draws velocities only after a rejection, which leaves the system too cold"
             yield Departure(Effect.THERMOSTAT, sign, cure="Run again with `resample yes`.")
         elif self.is_("brownian.*"):

@@ -103,8 +103,8 @@ class Script:
                 self.atoms = int(count)
             case [*_, "orthogonal" | "triclinic", "box", "=", _, _, _, "to", _, _, _]:
                 self.box = tuple(number(word.strip("()")) for word in words[-7:] if word != "to")
-            case ["boundary", *kinds] | ["change_box", _, "boundary", *kinds]:
-                self.boundary = kinds[:3]
+            case ["boundary" | "change_box", *_] if "boundary" in words:
+                self.boundary = words[words.index("boundary") + 1 :][:3]
             case ["thermo", steps]:
                 self.thermo = number(steps)
             case ["thermo_style", *_]:
