@@ -1,5 +1,7 @@
 """Unweighted least-squares fits of one constant, to many replicates of a curve at once."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ MIN_POINTS = 3
 MIN_SPAN = 4  # the largest n over the smallest, for an exponent to mean anything
 # a is sought among these fractions of its upper bound, which are evenly spaced in the place of the cut.
 FRACTIONS = np.exp(-(np.linspace(0.02, 8, 800) ** 2))
+CLOSER = 300  # candidates in the second search
 MARGIN = 4  # candidates. A constant so near the end of its range counts as at its bound.
 
 
@@ -41,6 +44,16 @@ def fit_constant(candidates: Floats, models: Floats, curves: Floats) -> Fit:
     return Fit(constant, ~inside | adrift, residual)
 
 
+def _fit_a(model: Callable[[Floats], Floats], largest: float, curves: Floats) -> Fit:
+    """A second, closer search among the first one's answers makes a right to the five figures written."""
+    a = FRACTIONS * largest
+    rough = fit_constant(a, model(a[:, None]), curves)
+    if rough.at_bound.any():
+        return rough
+    a = np.geomspace(rough.constant.min() / 1.1, min(rough.constant.max() * 1.1, a[0]), CLOSER)
+    return fit_constant(a, model(a[:, None]), curves)._replace(at_bound=rough.at_bound)
+
+
 def misfit(residual: Floats, curves: Floats) -> Measured:
     """The rms residual over the variation of the data. Noise cannot move an rms by more than its own rms."""
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -56,15 +69,17 @@ def usable_edges(n: Array, edges: Floats) -> tuple[Array, Floats]:
 
 def fit_error_curve(delta_T: Floats, delta_U: Floats, n: int, T0: float, sigma: float) -> Fit:
     """The a of Equations 17 and 18, for each row of `delta_U`."""
-    a = FRACTIONS * largest_a(n, sigma)
-    return fit_constant(a, finite_sample_error(delta_T, n, T0, sigma, a[:, None]), delta_U)
+    return _fit_a(partial(finite_sample_error, delta_T, n, T0, sigma), largest_a(n, sigma), delta_U)
 
 
 def fit_criterion(n: Array, reach: Floats, T0: float, sigma: float) -> tuple[Fit, Floats]:
     """The a and b of Equation 19, for each row of `reach` = |T - T0|. For each a, the best b is a mean."""
-    a = FRACTIONS * largest_a(n.min(), sigma)
-    lines = criterion_range(n, T0, sigma, a[:, None], 0)
-    fit = fit_constant(a, *(x - x.mean(axis=1, keepdims=True) for x in (lines, reach)))
+
+    def centred(lines: Floats) -> Floats:
+        return lines - lines.mean(axis=1, keepdims=True)
+
+    largest = largest_a(n.min(), sigma)
+    fit = _fit_a(lambda a: centred(criterion_range(n, T0, sigma, a, 0)), largest, centred(reach))
     # A bounded a is held where it is, so that the scatter of b is that of the line that is drawn.
     held = fit.constant[:1] if fit.at_bound[0] else fit.constant
     offsets = criterion_range(n, T0, sigma, held[:, None], 0) - reach
