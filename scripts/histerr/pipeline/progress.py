@@ -103,7 +103,7 @@ class Progress(logging.Filter):
 
     def _tick(self, clock: Clock) -> None:
         said = 0.0
-        while not self.ended.wait(1) and len(clock.took) < len(clock.expected):
+        while not self.ended.is_set() and len(clock.took) < len(clock.expected):
             spent, left = time.monotonic() - clock.began, clock.left()
             done = spent / (spent + left)
             jobs = f"{len(clock.took)} of {len(clock.expected)} jobs done"
@@ -114,3 +114,4 @@ class Progress(logging.Filter):
             elif spent - said >= max(15, (spent + left) / LOG_LINES):
                 said = spent
                 self.logger.info(text)
+            self.ended.wait(1)
