@@ -1,6 +1,6 @@
 """Every constant that moves an interval or a statistical verdict. docs/error-bars.md explains the method.
 
-They were chosen on the systems of `tuning` in benchmarks/error_bars.py and join_coverage.py. Other modules
+They were chosen on the systems that the scripts in benchmarks/ call `tuning`. Other modules
 read them as `tuning.NAME`, so that tests/estimate/test_pinned.py can move each one.
 """
 
