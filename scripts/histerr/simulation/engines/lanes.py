@@ -6,10 +6,10 @@ from histerr.arrays import Array
 from histerr.simulation.engines.choice import LANES, colour_planes
 from histerr.simulation.engines.cluster_step import CHUNK, count_changed, make_schedule, merging_floods
 from histerr.simulation.engines.compiling import kernel
+from histerr.simulation.engines.detours import short_loops
 from histerr.simulation.engines.lane_flooding import make_links
 from histerr.simulation.engines.lane_steps import State, run_steps
 from histerr.simulation.engines.random_bits import seed_generators
-from histerr.simulation.engines.tiled.detours import short_loops
 from histerr.simulation.engines.words import allocate
 from histerr.simulation.models import System
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from histerr.arrays import Array
 from histerr.simulation.engines.compiling import inline_piece, piece
-from histerr.simulation.engines.tiled.detours import detours
+from histerr.simulation.engines.detours import detours
 from histerr.simulation.engines.tiled.tile_views import Tile
 from histerr.simulation.engines.tiled.tiling import (
     COLUMNS,
