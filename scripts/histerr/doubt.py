@@ -18,6 +18,11 @@ class Doubt(NamedTuple):
     asks_scale: bool = False  # the factor between the column and the energy would settle it
 
     @property
+    def waits_for_scale(self) -> bool:
+        """It withholds trust until that factor is known."""
+        return self.fatal and self.asks_scale
+
+    @property
     def finding(self) -> str:
         """The cause, and the runs that have it."""
         return f"{named_runs(self.runs)}: {self.cause}" if self.runs else self.cause

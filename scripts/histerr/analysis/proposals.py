@@ -79,7 +79,7 @@ def reconcile(
     neighbours: pd.DataFrame | None,
 ) -> None:
     """Make the cures of all the doubts agree, in place. `neighbours` is the table of a join."""
-    mismatches = [i for i, doubt in enumerate(others) if doubt.asks_scale and doubt.fatal]
+    mismatches = [i for i, doubt in enumerate(others) if doubt.waits_for_scale]
     if len(against_weight) + len(mismatches) > 1:  # vouching for the weight would override the others too
         against_weight[:] = [doubt._replace(vouch="") for doubt in against_weight]
     if not all(doubt.asks_scale for doubt in against_weight):

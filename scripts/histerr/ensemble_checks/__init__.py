@@ -70,8 +70,9 @@ def examine_file(
     of_bath = None if is_explained else bath.doubt(has_unit and not any(doubt.fatal for doubt in of_scale))
     if of_bath and of_bath.fatal and has_unit:  # a conserved energy varies little too
         of_scale = list(scale.doubts(record, series, kept, None))
-    of_scale += scale.about_sign(record, series, kept, _if_alone(sigma, all_records))
-    of_scale += scale.about_action(record, series) if _if_alone(sigma, all_records) else []
+    lone_sigma = _if_alone(sigma, all_records)
+    of_scale += scale.about_sign(record, series, kept, lone_sigma)
+    of_scale += scale.about_action(record, series) if lone_sigma else []
     of_terms = list(terms.doubts())
     of_terms += [] if any(doubt.fatal for doubt in of_terms) else numbers.about_bias(record, kept)
     return [*stated, *of_scale, *filter(None, [of_bath]), *of_terms, *in_turn]

@@ -245,8 +245,11 @@ def find_crossing(first: Curve, second: Curve | float) -> Landmark:
     if not len(grid):
         return _nothing_trusted(name, reason)
 
-    def difference(T: Any, of: Callable[[Curve, list[Rows]], Floats] = Curve.values) -> Floats:
-        own, *other = (of(curve, curve.rows(T)) for curve in curves)
+    def rows_at(T: Any) -> list[list[Rows]]:
+        return [curve.rows(T) for curve in curves]
+
+    def difference(rows: list[list[Rows]], of: Callable[..., Floats] = Curve.values) -> Floats:
+        own, *other = map(of, curves, rows)
         return own - sum(other, level)
 
     def replicas(T: Floats) -> tuple[Floats, Floats]:
@@ -254,20 +257,21 @@ def find_crossing(first: Curve, second: Curve | float) -> Landmark:
         own, *other = (curve.replicas(curve.rows(T))[:, curve.dealt[1]] for curve in curves)
         return np.broadcast_arrays(own[:, None] - sum(other, level), own[:, None])  # type: ignore[return-value]
 
-    value = difference(grid)
+    on_grid = rows_at(grid)
+    value = difference(on_grid)
     turns = (value[:-1] * np.sign(value[1:]) <= 0) & (value[:-1] != 0) & (np.diff(stretch) == 0)
     if not len(changes := np.flatnonzero(turns)):
         why = "There is no crossing at the trusted temperatures. Make runs where the two come closest."
         return _landmark(np.nan, np.nan, why)
     # Noise makes close curves cross often. A real crossing lies between points where they clearly differ.
     parts = np.array_split(np.arange(len(grid)), -(-len(grid) // (4 * STEPS)))  # for memory's sake
-    unbent = difference(grid, Curve.unbent)
+    unbent = difference(on_grid, Curve.unbent)
     evidence = np.hstack([_evidence(value[k], unbent[k], np.vstack([*replicas(grid[k])[0]])) for k in parts])
     flips = [(a, b) for a, b in pairwise(np.flatnonzero(abs(evidence) > 1)) if value[a] * value[b] < 0]
     inside = [(a, b) for a, b in flips if stretch[a] == stretch[b]]
     i = changes[np.argmax(np.abs(np.diff(value) / np.diff(grid))[changes])]
     i = changes[changes >= inside[0][0]][0] if inside else i
-    T = brentq(lambda T: difference(T)[0], grid[i], grid[i + 1], xtol=1e-14 * grid[i], rtol=1e-9)
+    T = brentq(lambda T: difference(rows_at(T))[0], grid[i], grid[i + 1], xtol=1e-14 * grid[i], rtol=1e-9)
     at_T, sign = [curve.rows(T)[0] for curve in curves], np.sign(value[i])
     unsure = "The two do not surely differ on both sides. Make runs further out and join them, or run longer."
     if not inside:
@@ -276,7 +280,7 @@ def find_crossing(first: Curve, second: Curve | float) -> Landmark:
     (a, b), own_stretch = inside[0], np.flatnonzero(stretch == stretch[i])
     low, high = grid[max(a - 1, own_stretch[0])], grid[min(b + 1, own_stretch[-1])]
     fine, _ = _about(T, low, high)
-    (differences, own), plain = replicas(fine), _zero(sign * difference(fine, Curve.uncorrected))
+    (differences, own), plain = replicas(fine), _zero(sign * difference(rows_at(fine), Curve.uncorrected))
     place = _zero(sign * differences)
     found = np.array([T + (place - plain) * (fine[1] - fine[0]), _at(own, place)])
     needed = max(trust.evidence_needed(rows.target.support) for rows in at_T)

@@ -169,7 +169,7 @@ def _warnings(found: Findings) -> Iterator[Part]:
     for notice, following in zip_longest(notices, notices[1:]):  # a cure that two share is given once
         is_shared = following and following.doubt.advice == notice.doubt.advice
         yield Notice(notice.label, notice.doubt._replace(cure="", vouch="")) if is_shared else notice
-    open_faults = [*verdict.against_weight, *(x for x in verdict.others if x.asks_scale and x.fatal)]
+    open_faults = [*verdict.against_weight, *(x for x in verdict.others if x.waits_for_scale)]
     if len(open_faults) == 1 and not any(x.vouch or x.retry or x.asks_scale for x in open_faults):
         yield f"If you know that the weight assumed is right, give {option('assume_boltzmann', True)}."
 
